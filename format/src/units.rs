@@ -1,0 +1,57 @@
+//! Metres, seconds and decibels.
+//!
+//! A level is in dB relative to the same source heard at 1 m in the open. The functions use
+//! `libm`, so that they round alike on every system.
+
+/// The speed of sound, in metres a second.
+pub const SPEED_OF_SOUND: f32 = 343.0;
+
+/// The level that stands for silence.
+pub const SILENCE_DB: f32 = -200.0;
+
+/// Closer than this, in metres, a source gets no louder.
+pub const NEAREST_M: f32 = 0.25;
+
+/// The level of an energy; [`SILENCE_DB`] for none, less, or NaN.
+#[inline]
+pub fn energy_to_db(energy: f32) -> f32 {
+    (10.0 * libm::log10f(energy)).max(SILENCE_DB)
+}
+
+/// The energy of a level; zero for silence or NaN.
+#[inline]
+pub fn db_to_energy(db: f32) -> f32 {
+    if db > SILENCE_DB { libm::expf(db * (std::f32::consts::LN_10 / 10.0)) } else { 0.0 }
+}
+
+/// The amplitude of a level; zero for silence or NaN.
+#[inline]
+pub fn db_to_amplitude(db: f32) -> f32 {
+    db_to_energy(db).sqrt()
+}
+
+/// The level of a point source `distance` metres away in the open.
+#[inline]
+pub fn distance_db(distance: f32) -> f32 {
+    (-20.0 * libm::log10f(distance.max(NEAREST_M))).max(SILENCE_DB)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn what_is_no_energy_is_silence() {
+        for energy in [0.0, -1.0, f32::NAN, 1e-30] {
+            assert_eq!(energy_to_db(energy), SILENCE_DB);
+        }
+        assert_eq!(db_to_energy(SILENCE_DB), 0.0);
+        assert_eq!(db_to_amplitude(f32::NAN), 0.0);
+    }
+
+    #[test]
+    fn distance_gain_stops_rising_at_a_quarter_metre() {
+        assert!((distance_db(10.0) + 20.0).abs() < 1e-5);
+        assert!((distance_db(0.0) - 12.0412).abs() < 1e-3);
+    }
+}
