@@ -1,0 +1,37 @@
+//! What a bake went on despite.
+
+/// Warnings, in the order in which they arose.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Warnings(Vec<Warning>);
+
+#[derive(Debug, Clone, PartialEq)]
+struct Warning {
+    text: String,
+    names_a_path: bool,
+}
+
+impl Warnings {
+    /// Adds a warning about the level, which the pack keeps. It gives places in world space.
+    pub(crate) fn add(&mut self, text: impl Into<String>) {
+        self.push(Warning { text: text.into(), names_a_path: false });
+    }
+
+    /// Adds a warning that names a file. It stays out of the pack, which holds no path.
+    pub(crate) fn add_about_file(&mut self, text: impl Into<String>) {
+        self.push(Warning { text: text.into(), names_a_path: true });
+    }
+
+    fn push(&mut self, warning: Warning) {
+        if !self.0.contains(&warning) {
+            self.0.push(warning);
+        }
+    }
+
+    pub(crate) fn all(&self) -> impl Iterator<Item = &str> {
+        self.0.iter().map(|warning| warning.text.as_str())
+    }
+
+    pub(crate) fn for_pack(&self) -> Vec<String> {
+        self.0.iter().filter(|w| !w.names_a_path).map(|w| w.text.clone()).collect()
+    }
+}

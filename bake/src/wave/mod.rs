@@ -1,0 +1,1 @@
+//! Waves: the grid, the solver, its kernels and its boundary.

@@ -1,0 +1,20 @@
+//! Plays Sonobake packs in a game: positions in, parameters and audio out.
+
+mod error;
+mod grains;
+mod lookup;
+mod pack;
+mod parameters;
+
+pub use error::Error;
+pub use grains::GrainSynth;
+pub use lookup::{Emitter, Lookup, Placement};
+pub use pack::Pack;
+pub use parameters::{
+    AmbienceParameters, Direct, Image, LoudnessBin, MAX_BINS, MAX_IMAGES, Reverb, SourceParameters,
+    Status,
+};
+pub use sonobake_format::FormatError;
+pub use sonobake_format::bands::{BANDS, Bands};
+pub use sonobake_format::decay::{DecayBlock, DecayProfile, Slope};
+pub use sonobake_format::units::SILENCE_DB;

@@ -1,0 +1,180 @@
+//! Positions in, parameters out.
+//!
+//! This file takes positions from the game's world into the pack's frame and the answers back.
+//! Its parts work in the pack's frame alone.
+
+mod ambience;
+mod direct;
+mod placement;
+mod rooms;
+mod space;
+
+pub use placement::Placement;
+
+use crate::{AmbienceParameters, Error, Pack, SourceParameters};
+use ambience::AmbienceLookup;
+use glam::Vec3;
+use placement::Frame;
+use rooms::RoomsLookup;
+use space::SpaceLookup;
+
+/// A point source, in world space.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Emitter {
+    /// Where it stands.
+    pub position: [f64; 3],
+    /// Where it is loudest.
+    pub facing: [f32; 3],
+    /// Its pattern: 0 is omnidirectional, 0.5 a cardioid and 1 a figure of eight.
+    pub directivity: f32,
+    /// Its own size, in metres.
+    pub radius: f32,
+}
+
+impl Emitter {
+    /// An omnidirectional point.
+    pub const fn at(position: [f64; 3]) -> Self {
+        Self { position, facing: [0.0, 0.0, -1.0], directivity: 0.0, radius: 0.0 }
+    }
+}
+
+/// What an emitter is like, in the pack's frame, every value finite and in range.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Radiation {
+    /// A unit vector.
+    pub facing: Vec3,
+    pub directivity: f32,
+    pub radius: f32,
+}
+
+impl Radiation {
+    /// The energy sent along the unit vector `departure`, where 1 is straight ahead.
+    pub(crate) fn energy_toward(&self, departure: Vec3) -> f32 {
+        let amplitude = 1.0 - self.directivity + self.directivity * self.facing.dot(departure);
+        amplitude * amplitude
+    }
+}
+
+/// Answers how a pack's level sounds. It belongs on the game's thread, not the audio thread.
+///
+/// The same positions and doors give the same answer, whatever came before.
+pub struct Lookup {
+    pack: Pack,
+    frame: Frame,
+    space: SpaceLookup,
+    rooms: Option<RoomsLookup>,
+    ambiences: Vec<Option<AmbienceLookup>>,
+    /// How far each door stands open, from 0 to 1.
+    doors: Vec<f32>,
+}
+
+impl Lookup {
+    /// A lookup in a pack that lies where it was baked, with every door open.
+    pub fn new(pack: &Pack) -> Result<Self, Error> {
+        let space = SpaceLookup::new(pack.space()?, pack.header())?;
+        let doors = vec![1.0; space.door_names().len()];
+        Ok(Self {
+            pack: pack.clone(),
+            frame: Frame::new(pack.header().origin, &Placement::default())?,
+            doors,
+            space,
+            rooms: None,
+            ambiences: pack.ambiences().map(|_| None).collect(),
+        })
+    }
+
+    /// The pack that it looks in.
+    pub fn pack(&self) -> &Pack {
+        &self.pack
+    }
+
+    /// Moves and turns the whole level in the game's world.
+    pub fn place(&mut self, placement: &Placement) -> Result<(), Error> {
+        self.frame = Frame::new(self.pack.header().origin, placement)?;
+        Ok(())
+    }
+
+    /// The key locations, in world space.
+    pub fn keys(&self) -> impl ExactSizeIterator<Item = [f64; 3]> {
+        self.space.key_positions().map(|key| self.frame.point_to_world(key))
+    }
+
+    /// The doors' names. A door's index is its place here.
+    pub fn doors(&self) -> impl ExactSizeIterator<Item = &str> {
+        self.space.door_names()
+    }
+
+    /// Sets how far a door stands open, from 0 (closed) to 1.
+    pub fn set_door(&mut self, door: usize, open: f32) -> Result<(), Error> {
+        if !(0.0..=1.0).contains(&open) {
+            return Err(Error::Invalid(format!("a door opens from 0 to 1, not {open}")));
+        }
+        let missing = || Error::Invalid(format!("the pack has no door {door}"));
+        *self.doors.get_mut(door).ok_or_else(missing)? = open;
+        Ok(())
+    }
+
+    /// How a point source sounds to a listener.
+    pub fn source(
+        &mut self,
+        listener: [f64; 3],
+        emitter: &Emitter,
+    ) -> Result<SourceParameters, Error> {
+        let radiation = self.frame.radiation(emitter)?;
+        let listener = self.space.locate(self.frame.point_to_pack(listener)?)?;
+        let source = self.space.locate(self.frame.point_to_pack(emitter.position)?)?;
+        let way = direct::find(&mut self.space, &self.doors, &listener, &source, &radiation)?;
+        let mut heard = SourceParameters {
+            direct: way.direct,
+            listener_status: listener.status,
+            source_status: source.status,
+            ..SourceParameters::default()
+        };
+        let rooms = get_or_open(&mut self.rooms, || {
+            RoomsLookup::new(self.pack.rooms()?, self.pack.header())
+        })?;
+        rooms.reflect(
+            &mut self.space,
+            &self.doors,
+            &listener,
+            &source,
+            &radiation,
+            &way,
+            &mut heard,
+        )?;
+        self.frame.source_to_world(&mut heard);
+        Ok(heard)
+    }
+
+    /// How the ambience of an index sounds to a listener.
+    pub fn ambience(
+        &mut self,
+        listener: [f64; 3],
+        ambience: usize,
+    ) -> Result<AmbienceParameters, Error> {
+        let field = self.pack.field(ambience)?;
+        let listener = self.space.locate(self.frame.point_to_pack(listener)?)?;
+        let lookup = get_or_open(&mut self.ambiences[ambience], || {
+            AmbienceLookup::new(field, self.pack.header())
+        })?;
+        let mut heard = lookup.hear(&mut self.space, &self.doors, &listener)?;
+        heard.listener_status = listener.status;
+        let rooms = get_or_open(&mut self.rooms, || {
+            RoomsLookup::new(self.pack.rooms()?, self.pack.header())
+        })?;
+        heard.reverb = rooms.room_around(&mut self.space, &self.doors, &listener)?;
+        self.frame.ambience_to_world(&mut heard);
+        Ok(heard)
+    }
+}
+
+fn get_or_open<T>(
+    slot: &mut Option<T>,
+    open: impl FnOnce() -> Result<T, Error>,
+) -> Result<&mut T, Error> {
+    match slot {
+        Some(part) => Ok(part),
+        None => Ok(slot.insert(open()?)),
+    }
+}
