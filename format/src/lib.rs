@@ -16,6 +16,7 @@ mod error;
 pub mod harmonics;
 pub mod header;
 pub mod rooms;
+pub mod simd;
 pub mod space;
 pub mod units;
 
