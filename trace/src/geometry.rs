@@ -4,6 +4,8 @@ use glam::Vec3;
 use serde::{Deserialize, Serialize};
 use sonobake_format::bands::Bands;
 
+use crate::{Bvh, Corners};
+
 /// What a surface does to sound.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -48,4 +50,15 @@ pub struct Geometry {
     pub triangles: Vec<Triangle>,
     /// What the faces are made of.
     pub materials: Vec<Material>,
+}
+
+impl Geometry {
+    /// A hierarchy over the faces, whose hits index [`triangles`](Self::triangles).
+    pub fn bvh(&self) -> Bvh {
+        Bvh::new(&self.corners())
+    }
+
+    pub(crate) fn corners(&self) -> Vec<Corners> {
+        self.triangles.iter().map(|triangle| triangle.corners).collect()
+    }
 }
