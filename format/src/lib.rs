@@ -15,6 +15,7 @@ pub mod decay;
 mod error;
 pub mod harmonics;
 pub mod header;
+pub mod resample;
 pub mod rooms;
 pub mod simd;
 pub mod space;
