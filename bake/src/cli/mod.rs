@@ -1,9 +1,63 @@
 //! The command line: one small file a command.
 
+mod arguments;
+mod bake;
+mod console;
+mod info;
+mod query;
+
+use crate::error::Result;
+use clap::Parser;
 use std::ffi::OsString;
 use std::process::ExitCode;
 
+/// Bakes a game level's acoustics into a small pack, and plays, maps and compares packs.
+#[derive(Parser)]
+#[command(
+    name = "sonobake",
+    version,
+    after_help = "New here? `sonobake demo` bakes a level and renders a walk through it."
+)]
+enum Command {
+    /// Simulate a scene or a bare mesh, and write its pack
+    Bake(bake::Arguments),
+    /// Tell what a pack holds
+    Info(info::Arguments),
+    /// Print the parameters that the runtime would use at a place
+    Query(query::Arguments),
+}
+
+impl Command {
+    fn run(self) -> Result<ExitCode> {
+        match self {
+            Self::Bake(arguments) => bake::run(arguments)?,
+            Self::Info(arguments) => info::run(arguments)?,
+            Self::Query(arguments) => query::run(arguments)?,
+        }
+        Ok(ExitCode::SUCCESS)
+    }
+}
+
 /// Runs `sonobake` with the given arguments, the first of which is the program's name.
-pub fn run_command(_arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
-    todo!()
+///
+/// It takes over the process's handler for Ctrl-C, to remove unfinished files.
+pub fn run_command(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
+    const ERROR: u8 = 2;
+    const INTERRUPTED: i32 = 130;
+    let command = match Command::try_parse_from(arguments) {
+        Ok(command) => command,
+        Err(help_or_error) => {
+            let _ = help_or_error.print();
+            return ExitCode::from(if help_or_error.use_stderr() { ERROR } else { 0 });
+        }
+    };
+    // Without the handler an interrupt only leaves a hidden draft behind.
+    let _ = ctrlc::set_handler(|| {
+        crate::output::discard_drafts();
+        std::process::exit(INTERRUPTED);
+    });
+    command.run().unwrap_or_else(|error| {
+        console::tell(format!("error: {error}"));
+        ExitCode::from(ERROR)
+    })
 }

@@ -1,7 +1,16 @@
 //! Jobs: pure functions of their inputs, so that threads, the cache and a cluster run the same thing.
 
+mod cache;
+mod estimate;
+mod progress;
+mod runner;
+
+pub(crate) use cache::Cache;
+pub(crate) use estimate::{Estimate, available_memory};
+pub(crate) use progress::{Bar, Progress};
+pub(crate) use runner::Runner;
+
 use crate::error::Result;
-use rayon::prelude::*;
 use serde::{Serialize, de::DeserializeOwned};
 
 /// One piece of simulation. Its cache key is the hash of itself and its batch's `Shared`.
@@ -28,39 +37,7 @@ pub(crate) trait Job: Serialize + DeserializeOwned + Sync {
     ) -> Result<Self::Output>;
 }
 
-/// What a part of a bake is expected to take.
-#[derive(Debug, Clone, Copy, Default)]
-pub(crate) struct Estimate {
-    /// Time on one core of the reference machine, a Zen 4 with AVX-512.
-    pub core_seconds: f64,
-    /// The most memory held at once.
-    pub memory_bytes: u64,
-    /// What it adds to the pack.
-    pub pack_bytes: u64,
-}
-
-/// Where a job tells how far it has come.
-#[derive(Default)]
-pub(crate) struct Progress {}
-
-impl Progress {
-    /// Tells that this share of the job, from 0 to 1, is done.
-    pub(crate) fn reach(&self, _share: f32) {}
-}
-
-/// Runs batches of jobs, or finds their results in the cache.
-#[derive(Default)]
-pub(crate) struct Runner {}
-
-impl Runner {
-    /// The outputs of `jobs`, in their order. They run side by side under a bar called `label`.
-    pub(crate) fn run<J: Job>(
-        &self,
-        _label: &str,
-        shared: &J::Shared,
-        jobs: &[J],
-    ) -> Result<Vec<J::Output>> {
-        let prepared = J::prepare(shared)?;
-        jobs.par_iter().map(|job| job.run(shared, &prepared, &Progress::default())).collect()
-    }
+/// Encodes a job, its inputs or its output. Only the same build reads it, so fields go unnamed.
+fn encode<T: Serialize>(value: &T) -> Vec<u8> {
+    rmp_serde::to_vec(value).expect("plain data encodes into memory")
 }

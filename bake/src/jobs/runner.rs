@@ -1,0 +1,97 @@
+//! Runs batches of jobs on the threads, or finds their results in the cache.
+
+use super::{Bar, Cache, Job, encode};
+use crate::error::Result;
+use crate::warning::Warnings;
+use rayon::prelude::*;
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+/// Runs batches of jobs. The default has no cache and shows nothing.
+#[derive(Default)]
+pub(crate) struct Runner {
+    cache: Option<Cache>,
+    shows_progress: bool,
+    jobs: AtomicU64,
+    jobs_cached: AtomicU64,
+    /// Why a result could not be kept. The bake goes on without.
+    cache_fault: OnceLock<std::io::ErrorKind>,
+}
+
+impl Runner {
+    pub(crate) fn new(cache: Option<Cache>, shows_progress: bool) -> Self {
+        Self { cache, shows_progress, ..Self::default() }
+    }
+
+    /// The outputs of `jobs`, in their order. They run side by side under a bar called `label`.
+    pub(crate) fn run<J: Job>(
+        &self,
+        label: &str,
+        shared: &J::Shared,
+        jobs: &[J],
+    ) -> Result<Vec<J::Output>> {
+        let mut slots = self.look_up(shared, jobs);
+        let missing = slots.iter().filter(|slot| slot.output.is_none()).count();
+        self.jobs.fetch_add(jobs.len() as u64, Relaxed);
+        self.jobs_cached.fetch_add((jobs.len() - missing) as u64, Relaxed);
+        if missing > 0 {
+            let bar = Bar::new(label, missing, self.shows_progress);
+            let prepared = J::prepare(shared)?;
+            let run = |(job, slot): (&J, &mut Slot<J>)| -> Result<()> {
+                let progress = bar.job();
+                let output = job.run(shared, &prepared, &progress)?;
+                self.keep(&slot.name, &output);
+                slot.output = Some(output);
+                progress.reach(1.0);
+                Ok(())
+            };
+            let pairs = jobs.par_iter().zip(&mut slots).with_max_len(1);
+            // The first error in the jobs' order is the same whatever the threads.
+            let failure =
+                pairs.filter(|(_, slot)| slot.output.is_none()).map(run).find_first(Result::is_err);
+            failure.unwrap_or(Ok(()))?;
+        }
+        Ok(slots.into_iter().filter_map(|slot| slot.output).collect())
+    }
+
+    /// How many jobs were asked for, and how many of them the cache held.
+    pub(crate) fn finish(self, warnings: &mut Warnings) -> (u64, u64) {
+        let (jobs, jobs_cached) = (self.jobs.into_inner(), self.jobs_cached.into_inner());
+        if let Some(cache) = self.cache.filter(|_| jobs_cached < jobs) {
+            cache.trim();
+        }
+        if let Some(fault) = self.cache_fault.get() {
+            warnings.add_about_file(format!(
+                "some results could not be cached ({fault}), so the next bake will redo them"
+            ));
+        }
+        (jobs, jobs_cached)
+    }
+
+    fn look_up<J: Job>(&self, shared: &J::Shared, jobs: &[J]) -> Vec<Slot<J>> {
+        let Some(cache) = &self.cache else {
+            return jobs.iter().map(|_| Slot { name: String::new(), output: None }).collect();
+        };
+        let shared = blake3::hash(&encode(shared));
+        let find = |job| {
+            let name = Cache::name(J::KIND, &shared, &encode(job));
+            let output = cache.load(&name).and_then(|bytes| rmp_serde::from_slice(&bytes).ok());
+            Slot { name, output }
+        };
+        jobs.par_iter().map(find).collect()
+    }
+
+    fn keep(&self, name: &str, output: &impl serde::Serialize) {
+        if let Some(Err(fault)) =
+            self.cache.as_ref().map(|cache| cache.store(name, &encode(output)))
+        {
+            self.cache_fault.get_or_init(|| fault.kind());
+        }
+    }
+}
+
+/// A job's name in the cache, and its output once that is known.
+struct Slot<J: Job> {
+    name: String,
+    output: Option<J::Output>,
+}
