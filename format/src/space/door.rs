@@ -1,0 +1,110 @@
+//! Doors: leaves that the game opens by degrees.
+
+use super::tree::{Beam, Tree};
+use crate::bands::Bands;
+use crate::bounds::Bounds;
+use crate::units::db_to_energy;
+use glam::Vec3;
+use serde::{Deserialize, Serialize};
+use std::ops::Deref;
+
+/// A leaf reaches this far past its box, so that one that fits loosely still shuts its opening.
+const OVERLAP: f32 = 0.12;
+
+/// A gap passes the open share of the doorway to this power. Long waves squeeze through a slit more
+/// freely than its area says, and short ones cast the leaf's shadow.
+const GAP_POWERS: Bands = [0.6, 0.7, 0.8, 0.9, 1.0, 1.1, 1.2, 1.3];
+
+/// A leaf that fills an opening: the part of a plane that lies in a box.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Door {
+    /// Its name in the scene.
+    pub name: String,
+    /// Its box in the scene.
+    pub bounds: Bounds,
+    /// The point of its plane that is nearest to the middle of the box.
+    pub centre: Vec3,
+    /// The unit normal of its plane.
+    pub normal: Vec3,
+    /// What sound loses on its way through the shut leaf.
+    pub loss_db: Bands,
+}
+
+impl Door {
+    /// A door whose leaf lies across the middle of its box's thinnest axis.
+    pub fn new(name: String, bounds: Bounds, loss_db: Bands) -> Self {
+        let normal = Vec3::AXES[bounds.size().min_position()];
+        Self { name, bounds, centre: bounds.centre(), normal, loss_db }
+    }
+
+    /// The share of energy that passes when it stands open by `open`, from 0 (shut) to 1.
+    pub fn passes(&self, open: f32) -> Bands {
+        if open >= 1.0 {
+            return [1.0; _];
+        }
+        std::array::from_fn(|band| {
+            let gap = libm::powf(open.max(0.0), GAP_POWERS[band]);
+            gap + (1.0 - gap) * db_to_energy(-self.loss_db[band])
+        })
+    }
+
+    /// How far a point is in front of its plane.
+    pub fn height(&self, point: Vec3) -> f32 {
+        self.normal.dot(point - self.centre)
+    }
+
+    /// The fraction of the way from `a` to `b` at which it passes through the leaf.
+    pub fn crossing(&self, a: Vec3, b: Vec3) -> Option<f32> {
+        let (from, to) = (self.height(a), self.height(b));
+        let fraction = ((from > 0.0) != (to > 0.0)).then(|| from / (from - to))?;
+        self.reach().contains(a.lerp(b, fraction)).then_some(fraction)
+    }
+
+    fn reach(&self) -> Bounds {
+        self.bounds.grown(OVERLAP)
+    }
+}
+
+/// A level's doors. It derefs to their slice.
+#[derive(Debug, Clone, Default)]
+pub struct Doors {
+    doors: Vec<Door>,
+    tree: Tree,
+}
+
+impl Doors {
+    /// Indexes the doors, keeping their order.
+    pub fn new(doors: Vec<Door>) -> Self {
+        Self { tree: Tree::new(doors.iter().map(Door::reach)), doors }
+    }
+
+    /// Visits the index of each door that the segment from `a` to `b` passes through.
+    pub fn each_crossed(&self, a: Vec3, b: Vec3, mut visit: impl FnMut(usize)) {
+        let beam = Beam::new(a, b, 0.0);
+        let visit =
+            |door: usize| self.doors[door].crossing(a, b).into_iter().for_each(|_| visit(door));
+        self.tree.each(|boxes| boxes.met_by(&beam), visit);
+    }
+
+    /// Whether the segment from `a` to `b` passes through any door.
+    pub fn lie_between(&self, a: Vec3, b: Vec3) -> bool {
+        let mut crossed = false;
+        self.each_crossed(a, b, |_| crossed = true);
+        crossed
+    }
+
+    /// Whether any door is within `radius` of a point.
+    pub fn are_near(&self, point: Vec3, radius: f32) -> bool {
+        let around = Bounds { min: point, max: point }.grown(radius - OVERLAP);
+        self.tree.any(|boxes| boxes.touching(around), |_| true)
+    }
+}
+
+impl Deref for Doors {
+    type Target = [Door];
+
+    fn deref(&self) -> &[Door] {
+        &self.doors
+    }
+}

@@ -1,0 +1,167 @@
+//! The graph of ways through the air.
+
+use super::Doors;
+use super::tree::Tree;
+use crate::bounds::Bounds;
+use arrayvec::ArrayVec;
+use glam::Vec3;
+use std::ops::Deref;
+
+/// The most keys that one waypoint stands for.
+pub const MAX_SHARES: usize = 3;
+
+/// The most links from one waypoint to earlier ones.
+pub const MAX_LINKS: usize = 32;
+
+/// A point looks for a waypoint that it can see among this many of the nearest.
+pub const NEAR_WAYPOINTS: usize = 48;
+
+/// Most searches end within this many waypoints, and finding them is much cheaper.
+const FIRST_FEW: usize = 10;
+
+/// A key, and how much it counts at a waypoint.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[expect(clippy::exhaustive_structs, reason = "it is stored as this pair")]
+pub struct KeyShare {
+    /// The key's index.
+    pub key: u32,
+    /// Its weight against the waypoint's other keys, from 1 to 255.
+    pub weight: u8,
+}
+
+/// A point in the air. Every other point of that air should see one.
+#[derive(Debug, Clone, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Waypoint {
+    /// Where it is, in whole millimetres.
+    pub point: Vec3,
+    /// The keys nearest to it by the way through the air.
+    pub shares: ArrayVec<KeyShare, MAX_SHARES>,
+    /// The earlier waypoints that it is linked to. Each is in its sight.
+    pub earlier: Vec<u32>,
+}
+
+impl Waypoint {
+    /// A waypoint with no keys and no links.
+    pub fn new(point: Vec3) -> Self {
+        Self { point: super::snap(point), ..Self::default() }
+    }
+}
+
+/// A straight way from one waypoint to another.
+#[derive(Debug, Clone, Copy, Default)]
+#[non_exhaustive]
+pub struct Link {
+    /// The waypoint that it leads to.
+    pub to: u32,
+    /// Its length.
+    pub length: f32,
+    /// Whether it passes through a door.
+    pub has_door: bool,
+}
+
+/// The waypoints and their links. It derefs to the slice of waypoints.
+#[derive(Debug, Clone, Default)]
+pub struct Waypoints {
+    waypoints: Vec<Waypoint>,
+    tree: Tree,
+    /// Waypoint `n`'s links run from `starts[n]` to `starts[n + 1]`.
+    starts: Vec<u32>,
+    links: Vec<Link>,
+    regions: Vec<u32>,
+}
+
+impl Waypoints {
+    /// Indexes the waypoints, keeping their order.
+    ///
+    /// # Panics
+    /// If a link leads to a waypoint that does not exist.
+    pub fn new(waypoints: Vec<Waypoint>, doors: &Doors) -> Self {
+        let mut links = Vec::new();
+        for (from, waypoint) in (0..).zip(&waypoints) {
+            for &to in &waypoint.earlier {
+                let (a, b) = (waypoint.point, waypoints[to as usize].point);
+                let link = Link { to, length: a.distance(b), has_door: doors.lie_between(a, b) };
+                links.extend([(from, link), (to, Link { to: from, ..link })]);
+            }
+        }
+        links.sort_by_key(|(from, _)| *from);
+        let starts = (0..=waypoints.len() as u32)
+            .map(|waypoint| links.partition_point(|(from, _)| *from < waypoint) as u32)
+            .collect();
+        let mut all = Self {
+            tree: Tree::new(waypoints.iter().map(|w| Bounds { min: w.point, max: w.point })),
+            links: links.into_iter().map(|(_, link)| link).collect(),
+            regions: Vec::new(),
+            waypoints,
+            starts,
+        };
+        all.regions = all.find_regions();
+        all
+    }
+
+    fn find_regions(&self) -> Vec<u32> {
+        let mut regions = vec![u32::MAX; self.len()];
+        for first in 0..self.len() as u32 {
+            let mut open = vec![first];
+            while let Some(waypoint) = open.pop() {
+                if regions[waypoint as usize] == u32::MAX {
+                    regions[waypoint as usize] = first;
+                    open.extend(self.links(waypoint).iter().map(|link| link.to));
+                }
+            }
+        }
+        regions
+    }
+
+    /// All the links of a waypoint.
+    pub fn links(&self, waypoint: u32) -> &[Link] {
+        let at = waypoint as usize;
+        &self.links[self.starts[at] as usize..self.starts[at + 1] as usize]
+    }
+
+    /// The first waypoint of the body of air that holds this one, with all doors open.
+    pub fn region(&self, waypoint: u32) -> u32 {
+        self.regions[waypoint as usize]
+    }
+
+    /// The [`NEAR_WAYPOINTS`] nearest to a point, nearest first: each squared distance and index.
+    pub fn nearest(&self, point: Vec3) -> impl Iterator<Item = (f32, u32)> {
+        let rest = move || self.nearest_few::<NEAR_WAYPOINTS>(point).into_iter().skip(FIRST_FEW);
+        let rest = (self.len() > FIRST_FEW).then_some(rest).into_iter().flat_map(|rest| rest());
+        self.nearest_few::<FIRST_FEW>(point).into_iter().chain(rest)
+    }
+
+    fn nearest_few<const N: usize>(&self, point: Vec3) -> ArrayVec<(f32, u32), N> {
+        let mut few: ArrayVec<(f32, u32), N> = ArrayVec::new();
+        self.tree.cheapest(
+            |boxes| boxes.distance_squared(point),
+            f32::INFINITY,
+            |index, limit| {
+                let entry = (self[index].point.distance_squared(point), index as u32);
+                if few.try_push(entry).is_err() && entry > few[N - 1] {
+                    return;
+                }
+                let mut at = few.len() - 1;
+                while at > 0 && entry < few[at - 1] {
+                    few[at] = few[at - 1];
+                    at -= 1;
+                }
+                few[at] = entry;
+                if few.is_full() {
+                    // Ties must still be visited, so that the lower index wins whatever `N` is.
+                    *limit = few[N - 1].0 * 1.0001 + 1e-9;
+                }
+            },
+        );
+        few
+    }
+}
+
+impl Deref for Waypoints {
+    type Target = [Waypoint];
+
+    fn deref(&self) -> &[Waypoint] {
+        &self.waypoints
+    }
+}
