@@ -1,11 +1,15 @@
 //! Plays Sonobake packs in a game: positions in, parameters and audio out.
 
+mod dsp;
+mod engine;
 mod error;
 mod grains;
 mod lookup;
 mod pack;
 mod parameters;
+mod reverb;
 
+pub use engine::{Clip, Playback, Signal, Stream};
 pub use error::Error;
 pub use grains::GrainSynth;
 pub use lookup::{Emitter, Lookup, Placement};
@@ -14,6 +18,7 @@ pub use parameters::{
     AmbienceParameters, Direct, Image, LoudnessBin, MAX_BINS, MAX_IMAGES, Reverb, SourceParameters,
     Status,
 };
+pub use reverb::ReverbKind;
 pub use sonobake_format::FormatError;
 pub use sonobake_format::bands::{BANDS, Bands};
 pub use sonobake_format::decay::{DecayBlock, DecayProfile, Slope};
