@@ -34,6 +34,12 @@ impl Ray {
         Self { reach, ..self }
     }
 
+    /// What is left of the ray after `distance` metres.
+    #[inline]
+    pub(crate) fn after(self, distance: f32) -> Self {
+        Self { origin: self.at(distance), reach: self.reach - distance, ..self }
+    }
+
     /// The point `distance` metres along the ray.
     #[inline]
     pub fn at(&self, distance: f32) -> Vec3 {

@@ -37,3 +37,15 @@ pub(crate) fn nearest_point(corners: &Corners, point: Vec3) -> Vec3 {
 pub(crate) fn edges(&[a, b, c]: &Corners) -> [[Vec3; 2]; 3] {
     [[a, b], [b, c], [c, a]]
 }
+
+/// Whether two triangles in one plane share more than a strip `margin` wide.
+pub(crate) fn overlap_in_plane(a: &Corners, b: &Corners, margin: f32) -> bool {
+    let has_parting_edge = |own: &Corners, other: &Corners| {
+        let normal = normal(own);
+        edges(own).iter().any(|&[from, to]| {
+            let inward = normal.cross(to - from).normalize_or_zero();
+            other.iter().all(|&corner| inward.dot(corner - from) <= margin)
+        })
+    };
+    !has_parting_edge(a, b) && !has_parting_edge(b, a)
+}

@@ -34,7 +34,7 @@ impl<C: Collector> Kernel for Query<'_, C> {
             ray: Sheared::<L>::new(self.ray),
             collector: self.collector,
         };
-        self.bvh.tree.traverse::<L>(self.ray, 0.0, &mut tester);
+        self.bvh.tree.traverse::<L>(self.ray, &mut tester);
         tester.collector
     }
 }
@@ -45,7 +45,7 @@ struct Tester<'a, L, C> {
     collector: C,
 }
 
-impl<L: Lanes, C: Collector> Visitor for Tester<'_, L, C> {
+impl<L: Lanes, C: Collector> Visitor<L> for Tester<'_, L, C> {
     #[inline(always)]
     fn visit(&mut self, leaf: usize, reach: f32) -> Option<f32> {
         match self.ray.test(&self.leaves[leaf], reach) {

@@ -26,6 +26,7 @@ pub(crate) trait Lanes:
     fn splat(value: f32) -> Self;
     fn load(row: &Row) -> Self;
     fn row(self) -> Row;
+    fn sqrt(self) -> Self;
     /// `self` where it is smaller, else `other`.
     fn min(self, other: Self) -> Self;
     /// `self` where it is greater, else `other`.

@@ -79,6 +79,12 @@ impl<const MASKS: bool> Lanes for Avx<MASKS> {
     }
 
     #[inline(always)]
+    fn sqrt(self) -> Self {
+        // SAFETY: the type implies AVX2.
+        Self(unsafe { _mm256_sqrt_ps(self.0) })
+    }
+
+    #[inline(always)]
     fn min(self, other: Self) -> Self {
         // SAFETY: the type implies AVX2.
         Self(unsafe { _mm256_min_ps(self.0, other.0) })

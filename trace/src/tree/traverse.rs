@@ -3,8 +3,6 @@
 
 use std::mem::MaybeUninit;
 
-use glam::Vec3;
-
 use super::{LEAF, MAX_DEPTH, Node, Tree};
 use crate::Ray;
 use crate::lanes::{Entered, LANES, Lanes};
@@ -20,7 +18,7 @@ const LEAVE_FACTOR: f32 = 1.0 + 1.0 / (1 << 20) as f32;
 const LEAST_COMPONENT: f32 = 1e-18;
 
 /// What is done at the leaves that a ray reaches.
-pub(crate) trait Visitor {
+pub(crate) trait Visitor<L> {
     /// Returns how far the ray now reaches, or `None` to stop.
     fn visit(&mut self, leaf: usize, reach: f32) -> Option<f32>;
 }
@@ -30,23 +28,18 @@ pub(crate) trait Visitor {
 struct Slab<L> {
     /// 1 if the ray runs toward lower coordinates, so that it meets the high face first.
     backward: usize,
-    enter_origin: L,
-    leave_origin: L,
+    origin: L,
     enter_scale: L,
     leave_scale: L,
 }
 
 impl<L: Lanes> Slab<L> {
     #[inline(always)]
-    fn new(origin: f32, direction: f32, radius: f32) -> Self {
+    fn new(origin: f32, direction: f32) -> Self {
         let scale = 1.0 / direction.abs().max(LEAST_COMPONENT).copysign(direction);
-        let shift = radius.copysign(direction);
-        let (enter, leave) =
-            if radius == 0.0 { (origin, origin) } else { (origin + shift, origin - shift) };
         Self {
             backward: usize::from(direction.is_sign_negative()),
-            enter_origin: L::splat(enter),
-            leave_origin: L::splat(leave),
+            origin: L::splat(origin),
             enter_scale: L::splat(scale),
             leave_scale: L::splat(scale * LEAVE_FACTOR),
         }
@@ -56,27 +49,23 @@ impl<L: Lanes> Slab<L> {
     fn cross(&self, node: &Node, axis: usize) -> (L, L) {
         let first = L::load(&node.faces[2 * axis + (self.backward & 1)]);
         let last = L::load(&node.faces[2 * axis + (!self.backward & 1)]);
-        (
-            (first - self.enter_origin) * self.enter_scale,
-            (last - self.leave_origin) * self.leave_scale,
-        )
+        ((first - self.origin) * self.enter_scale, (last - self.origin) * self.leave_scale)
     }
 }
 
 impl Tree {
-    /// Visits every leaf whose box comes within `radius` of the ray, along each axis.
-    /// A ray that is not finite meets nothing.
+    /// Visits every leaf whose box the ray meets. A ray that is not finite meets nothing.
     #[inline(always)]
-    pub(crate) fn traverse<L: Lanes>(&self, ray: &Ray, radius: f32, visitor: &mut impl Visitor) {
+    pub(crate) fn traverse<L: Lanes>(&self, ray: &Ray, visitor: &mut impl Visitor<L>) {
         let Ray { origin, direction, mut reach } = *ray;
         // A finite ray never enters an unused lane, whose child is no child of its node.
-        if !((origin + direction + Vec3::splat(radius)).is_finite() && reach >= 0.0) {
+        if !((origin + direction).is_finite() && reach >= 0.0) {
             return;
         }
         reach = reach.min(f32::MAX);
-        let x = Slab::<L>::new(origin.x, direction.x, radius);
-        let y = Slab::<L>::new(origin.y, direction.y, radius);
-        let z = Slab::<L>::new(origin.z, direction.z, radius);
+        let x = Slab::<L>::new(origin.x, direction.x);
+        let y = Slab::<L>::new(origin.y, direction.y);
+        let z = Slab::<L>::new(origin.z, direction.z);
         let shift = 3 * (x.backward | y.backward << 1 | z.backward << 2) as u32;
 
         let mut children = [MaybeUninit::<u32>::uninit(); STACK];
