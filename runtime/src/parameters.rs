@@ -109,6 +109,8 @@ pub struct Reverb {
     pub level_db: Bands,
     /// When it starts, counted from when the sound leaves the source.
     pub predelay_s: f32,
+    /// How long after the predelay `slopes` start, so that their centre time is the profile's.
+    pub build_up_s: f32,
     /// The mean distance between two reflections.
     pub mean_free_path_m: f32,
     /// Where it mostly comes from.
@@ -121,6 +123,10 @@ pub struct Reverb {
     pub slopes: ArrayVec<Slope, 2>,
     /// Its energy against time, where that is known better than `slopes` tell.
     pub profile: Option<DecayProfile>,
+    /// The standard error of `level_db`: how much another seed would move it.
+    pub level_error_db: f32,
+    /// The standard error of `t30_s`, as a share of it.
+    pub t30_error: f32,
 }
 
 impl Default for Reverb {
@@ -129,12 +135,15 @@ impl Default for Reverb {
             t30_s: [0.0; BANDS],
             level_db: SILENT,
             predelay_s: 0.0,
+            build_up_s: 0.0,
             mean_free_path_m: 0.0,
             direction: [0.0; 3],
             diffuseness: 1.0,
             harmonics: [[1.0, 0.0, 0.0, 0.0]; BANDS],
             slopes: ArrayVec::new(),
             profile: None,
+            level_error_db: 0.0,
+            t30_error: 0.0,
         }
     }
 }

@@ -97,7 +97,8 @@ mod tests {
 
     #[test]
     fn a_bent_decay_has_the_time_of_a_regression_on_its_samples() {
-        let depth = |t: f64| -10.0 * (0.99 * 1e-6f64.powf(t / 0.3) + 0.01 * 1e-6f64.powf(t / 2.0)).log10();
+        let depth =
+            |t: f64| -10.0 * (0.99 * 1e-6f64.powf(t / 0.3) + 0.01 * 1e-6f64.powf(t / 2.0)).log10();
         let samples = (0..20_000).map(|i| f64::from(i) * 1e-4).map(|t| (t, depth(t)));
         let samples: Vec<_> = samples.filter(|(_, d)| (5.0..35.0).contains(d)).collect();
         let middle = samples.iter().map(|(t, _)| t).sum::<f64>() / samples.len() as f64;

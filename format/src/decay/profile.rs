@@ -65,9 +65,9 @@ pub const SILENT_PROFILE: DecayProfile =
 
 /// All the energy of a profile.
 pub fn total_energy(profile: &DecayProfile) -> Bands {
-    profile.iter().fold([0.0; BANDS], |sum, block| {
-        std::array::from_fn(|band| sum[band] + block.energy[band])
-    })
+    profile
+        .iter()
+        .fold([0.0; BANDS], |sum, block| std::array::from_fn(|band| sum[band] + block.energy[band]))
 }
 
 /// Adds `part` to `profile`, `delay_s` later, or earlier if that is negative. No energy is lost:

@@ -1,7 +1,7 @@
 //! The one or two exponentials that follow a decay curve.
 
 use super::curve::{Curve, T60_RANGE_S};
-use super::profile::EDGES_S;
+use super::profile::{BLOCKS, EDGES_S};
 use crate::bands::{BANDS, Bands};
 use crate::units::{SILENCE_DB, db_to_energy, energy_to_db};
 use glam::{Mat3, Vec3};
@@ -35,6 +35,15 @@ impl Slope {
     /// A decay of a given time and energy.
     pub const fn new(t60_s: Bands, level_db: Bands) -> Self {
         Self { t60_s, level_db }
+    }
+
+    /// The energy that arrives during a block of a profile. The last takes all that is left.
+    pub fn energy_in(&self, block: usize) -> Bands {
+        std::array::from_fn(|band| {
+            let rate = RATE_TIMES_T60 / self.t60_s[band].max(T60_RANGE_S[0]);
+            let left = |edge| if edge < BLOCKS { expf(-rate * EDGES_S[edge]) } else { 0.0 };
+            db_to_energy(self.level_db[band]) * (left(block) - left(block + 1))
+        })
     }
 }
 

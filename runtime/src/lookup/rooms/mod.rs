@@ -1,5 +1,7 @@
 //! Reflections and reverberation, blended from the pairs of keys near a source and a listener.
 
+mod tail;
+
 use super::Radiation;
 use super::direct::Way;
 use super::space::{Place, SpaceLookup};
