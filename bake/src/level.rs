@@ -1,6 +1,7 @@
 //! A scene once it has been read and checked: all that a bake needs.
 
 use glam::{DVec3, Vec3};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use sonobake_format::air::Air;
 use sonobake_format::bounds::Bounds;
@@ -77,7 +78,8 @@ pub(crate) enum GrainSource {
 }
 
 /// The kinds of grain that the baker makes itself.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
 pub(crate) enum GrainPreset {
     Bubbles,
     Rain,
@@ -88,7 +90,8 @@ pub(crate) enum GrainPreset {
 }
 
 /// How a recording is cut into grains.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
 pub(crate) enum Cut {
     Onsets,
     Windows,

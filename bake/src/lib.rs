@@ -2,9 +2,12 @@
 
 mod ambience;
 mod cli;
+mod document;
 mod error;
 mod jobs;
 mod level;
+mod materials;
+mod mesh;
 mod output;
 mod pack_file;
 mod pipeline;
@@ -13,6 +16,8 @@ mod scene;
 mod sound;
 mod space;
 mod summary;
+mod take;
+mod text;
 mod warning;
 mod wave;
 
