@@ -2,9 +2,13 @@
 
 mod arguments;
 mod bake;
+mod completions;
 mod console;
 mod info;
+mod init;
+mod materials;
 mod query;
+mod schema;
 
 use crate::error::Result;
 use clap::Parser;
@@ -19,17 +23,29 @@ use std::process::ExitCode;
     after_help = "New here? `sonobake demo` bakes a level and renders a walk through it."
 )]
 enum Command {
+    /// Write a commented scene for a mesh, with its materials guessed
+    Init(init::Arguments),
     /// Simulate a scene or a bare mesh, and write its pack
     Bake(bake::Arguments),
     /// Tell what a pack holds
     Info(info::Arguments),
     /// Print the parameters that the runtime would use at a place
     Query(query::Arguments),
+    /// List the library of materials
+    Materials(materials::Arguments),
+    /// Print the JSON Schema of scenes or of takes, for an editor
+    Schema(schema::Arguments),
+    /// Print a script that completes these commands in a shell
+    Completions(completions::Arguments),
 }
 
 impl Command {
     fn run(self) -> Result<ExitCode> {
         match self {
+            Self::Init(arguments) => init::run(arguments)?,
+            Self::Materials(arguments) => materials::run(arguments)?,
+            Self::Schema(arguments) => schema::run(arguments)?,
+            Self::Completions(arguments) => completions::run(arguments)?,
             Self::Bake(arguments) => bake::run(arguments)?,
             Self::Info(arguments) => info::run(arguments)?,
             Self::Query(arguments) => query::run(arguments)?,

@@ -7,7 +7,7 @@ const SUFFIXES: [&str; 9] =
     ["wall", "floor", "ceiling", "roof", "ground", "door", "panel", "tile", "block"];
 
 /// The one material that `name` suggests. A name that suggests two gives none.
-pub(crate) fn guess(name: &str) -> Option<&'static Entry> {
+pub(super) fn guess(name: &str) -> Option<&'static Entry> {
     let words = words(name);
     let is_named =
         |word: &str| words.iter().any(|own| own == word || own.strip_suffix('s') == Some(word));

@@ -19,6 +19,18 @@ pub(crate) enum Origin {
     Ideal,
 }
 
+impl Origin {
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Vorlaender => "Vorländer",
+            Self::Tables => "web tables",
+            Self::Everest => "Everest",
+            Self::Estimate => "our estimate",
+            Self::Ideal => "ideal",
+        }
+    }
+}
+
 /// One material of the library.
 #[derive(Debug)]
 pub(crate) struct Entry {

@@ -3,7 +3,6 @@
 mod guess;
 mod library;
 
-pub(crate) use guess::guess;
 pub(crate) use library::{Entry, LIBRARY};
 
 use crate::text::folded;
@@ -20,6 +19,11 @@ pub(crate) const DEFAULT_LOSS_DB: f32 = 30.0;
 pub(crate) fn named(name: &str) -> Option<&'static Entry> {
     let name = folded(name).replace([' ', '-'], "_");
     LIBRARY.iter().find(|entry| entry.name == name)
+}
+
+/// The library's material of this name, or else the one that the name clearly suggests.
+pub(crate) fn for_name(name: &str) -> Option<&'static Entry> {
+    named(name).or_else(|| guess::guess(name))
 }
 
 /// Extends figures for 125 Hz to 4 kHz, as tables give them, by repeating each end.

@@ -4,6 +4,8 @@ mod fbx;
 mod gltf;
 mod obj;
 mod polygon;
+#[cfg(test)]
+mod tests;
 
 use crate::error::{Error, Result};
 use crate::text::{folded, read_bytes};
@@ -86,10 +88,6 @@ impl Mesh {
         let mut builder = Builder::new(path, room);
         read(read_bytes(path, MAX_BYTES as u64)?, &mut builder)?;
         Ok(builder.mesh)
-    }
-
-    pub(crate) fn triangles(&self) -> impl Iterator<Item = &Corners> {
-        self.parts.iter().flat_map(|part| &part.triangles)
     }
 
     /// For each node, what `find` gives for its folded name, or else for its nearest ancestor's.

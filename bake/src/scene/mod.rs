@@ -7,8 +7,12 @@ mod file;
 mod meshes;
 mod plausibility;
 mod rules;
+mod template;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use file::SceneFile;
+pub(crate) use template::template;
 
 use crate::document::Document;
 use crate::error::Result;

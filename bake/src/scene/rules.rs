@@ -39,7 +39,7 @@ impl Rule<'_> {
         self.choice.clone()
     }
 
-    /// Whether it matches a folded name. No rule matches the lack of a name, but for `*`.
+    /// Whether it matches a folded name.
     pub(super) fn matches(&self, name: &str) -> bool {
         self.pattern.matches(name)
     }
@@ -90,7 +90,7 @@ impl<'a> Rules<'a> {
 
     /// The library's material that a name suggests, or the scene's values for that material.
     pub(super) fn guess(&self, name: &str) -> Option<Choice> {
-        let entry = materials::named(name).or_else(|| materials::guess(name))?;
+        let entry = materials::for_name(name)?;
         let reason = format!("{}, matched by its name", entry.name);
         Some(Choice { material: self.defined(entry.name)?, reason })
     }
@@ -141,7 +141,7 @@ impl<'a> Rules<'a> {
     fn unknown(&self, name: &str, pointer: &str) -> crate::Error {
         let own = self.iter().map(|rule| rule.key).filter(|key| !key.contains(['*', '?']));
         let near = did_you_mean(name, own.chain(LIBRARY.iter().map(|entry| entry.name)));
-        let cure = match materials::guess(name) {
+        let cure = match materials::for_name(name) {
             Some(entry) => format!("did you mean {}?", quoted(entry.name)),
             None if near.ends_with('?') => near,
             None => "give its values under [materials], or see `sonobake materials`".to_owned(),
