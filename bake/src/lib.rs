@@ -1,6 +1,7 @@
 //! Bakes a game level's acoustics into a small pack, with waves and rays.
 
 mod ambience;
+mod analysis;
 mod cli;
 mod document;
 mod error;
@@ -21,6 +22,7 @@ mod text;
 mod warning;
 mod wave;
 
+pub use analysis::{Analysis, BandFigures, ECHO_DENSITY_STEP_S, analyze};
 pub use cli::run_command;
 pub use error::Error;
 pub use level::Quality;
