@@ -12,7 +12,7 @@ const MARGIN_DB: f64 = 10.0;
 const CLARITY_RANGE_DB: f64 = 15.0;
 
 /// Below this product of bandwidth and decay time, what decays is the filter.
-const LEAST_BANDWIDTH_TIME: f64 = 7.0;
+const LEAST_BANDWIDTH_TIME: f64 = 9.0;
 
 /// Strength is relative to the source at 10 m, and a level to the source at 1 m.
 const TEN_METRES_DB: f32 = 20.0;

@@ -1,11 +1,14 @@
-//! Octave filters: Butterworth band-passes of six poles, the order that IEC 61260's class 1 needs.
+//! Octave filters: Butterworth band-passes of eight poles.
+//!
+//! IEC 61260's class 1 allows six, but through those a slower neighbour lengthens a band's decay
+//! by several per cent.
 
 use realfft::num_complex::Complex64;
 use sonobake_format::bands::CENTRES_HZ;
 use std::f64::consts::{PI, SQRT_2};
 
 /// How long the filter is left to ring, in periods of its centre frequency.
-const RING_PERIODS: f64 = 16.0;
+const RING_PERIODS: f64 = 20.0;
 
 /// Far below any signal. It keeps the states off the denormals, which are slow, in silence.
 const BIAS: f64 = 1e-60;
@@ -13,7 +16,7 @@ const BIAS: f64 = 1e-60;
 /// One octave's filter.
 pub(crate) struct Octave {
     /// Each section is `(1 − z⁻²) / (1 + a₁z⁻¹ + a₂z⁻²)`.
-    sections: [[f64; 2]; 3],
+    sections: [[f64; 2]; 4],
     gain: f64,
     centre_hz: f64,
     rate: f64,
@@ -31,14 +34,18 @@ impl Octave {
         if centre_hz * SQRT_2 >= 0.49 * rate {
             return None;
         }
-        let [low, high] = [1.0 / SQRT_2, SQRT_2].map(|edge| libm::tan(PI * centre_hz * edge / rate));
+        let [low, high] =
+            [1.0 / SQRT_2, SQRT_2].map(|edge| libm::tan(PI * centre_hz * edge / rate));
         let (width, middle) = (high - low, low * high);
-        // The prototype's real pole gives one section and its complex pair gives two.
-        let half = Complex64::new(-0.5, 0.75f64.sqrt()) * (0.5 * width);
-        let root = square_root(half * half - middle);
-        let analog = [half + root, half - root].map(|pole| [-2.0 * pole.re, pole.norm_sqr()]);
+        // Each of the prototype's two pairs of poles gives two sections.
+        let [[a, b], [c, d]] = [PI / 8.0, 3.0 * PI / 8.0].map(|angle| {
+            let half = Complex64::new(-libm::cos(angle), libm::sin(angle)) * (0.5 * width);
+            let root = square_root(half * half - middle);
+            [half + root, half - root]
+        });
         let mut gain = 1.0;
-        let sections = [[width, middle], analog[0], analog[1]].map(|[damping, stiffness]| {
+        let sections = [a, b, c, d].map(|pole| {
+            let (damping, stiffness) = (-2.0 * pole.re, pole.norm_sqr());
             let scale = 1.0 + damping + stiffness;
             gain *= width / scale;
             [2.0 * (stiffness - 1.0) / scale, (1.0 - damping + stiffness) / scale]
@@ -57,8 +64,11 @@ impl Octave {
     }
 
     /// Filters a signal, giving as many samples as it takes.
-    pub(crate) fn filter(&self, signal: impl IntoIterator<Item = f32>) -> impl Iterator<Item = f64> {
-        let mut states = [[0.0; 2]; 3];
+    pub(crate) fn filter(
+        &self,
+        signal: impl IntoIterator<Item = f32>,
+    ) -> impl Iterator<Item = f64> {
+        let mut states = [[0.0; 2]; 4];
         signal.into_iter().map(move |sample| {
             let mut x = f64::from(sample) * self.gain;
             for ([a1, a2], state) in self.sections.iter().zip(&mut states) {
@@ -100,7 +110,7 @@ mod tests {
             let tone = (0..96_000).map(|n| (2.0 * PI * 250.0 * ratio * f64::from(n) / 48e3).sin());
             let heard = octave.filter(tone.map(|x| x as f32)).skip(48_000);
             let power = heard.map(|y| y * y).sum::<f64>() / 24_000.0;
-            let expected = 1.0 / (1.0 + ((ratio - 1.0 / ratio) * SQRT_2).powi(6));
+            let expected = 1.0 / (1.0 + ((ratio - 1.0 / ratio) * SQRT_2).powi(8));
             assert!((power / expected - 1.0).abs() < 0.01, "{ratio}: {power} for {expected}");
         }
     }

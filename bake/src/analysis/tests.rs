@@ -17,7 +17,9 @@ fn signal(seconds: f32, mut at: impl FnMut(f32) -> f32) -> Vec<f32> {
 /// Gaussian noise of unit variance.
 fn noise(seed: u64) -> impl FnMut() -> f32 {
     let mut random = rand_pcg::Pcg32::seed_from_u64(seed);
-    move || (-2.0 * (1.0 - random.random::<f32>()).ln()).sqrt() * (TAU * random.random::<f32>()).cos()
+    move || {
+        (-2.0 * (1.0 - random.random::<f32>()).ln()).sqrt() * (TAU * random.random::<f32>()).cos()
+    }
 }
 
 fn fall(time: f32, t60_s: f32) -> f32 {

@@ -1,5 +1,6 @@
 //! The command line: one small file a command.
 
+mod analyze;
 mod arguments;
 mod bake;
 mod completions;
@@ -37,6 +38,8 @@ enum Command {
     Schema(schema::Arguments),
     /// Print a script that completes these commands in a shell
     Completions(completions::Arguments),
+    /// Measure an impulse response as ISO 3382 does, in each octave
+    Analyze(analyze::Arguments),
 }
 
 impl Command {
@@ -49,6 +52,7 @@ impl Command {
             Self::Bake(arguments) => bake::run(arguments)?,
             Self::Info(arguments) => info::run(arguments)?,
             Self::Query(arguments) => query::run(arguments)?,
+            Self::Analyze(arguments) => analyze::run(arguments)?,
         }
         Ok(ExitCode::SUCCESS)
     }
