@@ -1,1 +1,56 @@
 //! Waves: the grid, the solver, its kernels and its boundary.
+//!
+//! [`Grid::cut`] turns triangles into cells and the links between them. A [`Solver`] then steps
+//! the wave equation on that grid, from [`Source`]s to the listeners of a [`Recording`].
+
+mod grid;
+mod solver;
+
+pub(crate) use grid::{Grid, Space};
+pub(crate) use solver::{Recording, Sample, Solver, Source, flush_denormals};
+
+use grid::Frame;
+use sonobake_format::bounds::Bounds;
+use sonobake_format::units::SPEED_OF_SOUND;
+
+/// How many cells or listeners share a vector, whatever the processor's own width.
+pub(crate) const LANES: usize = 16;
+
+/// The square of the Courant number: a hair under the limit of 1/3, and exact in single precision,
+/// so that the stencil's weights sum to exactly 2 and a uniform pressure feels no force.
+const COURANT_SQUARED: f32 = 85.0 / 256.0;
+
+/// The depth of the absorbing layer, in cells.
+const LAYER: usize = 6;
+
+/// The cells beyond each side of the bounds: the layer, then a shell that is held at zero.
+const MARGIN: usize = LAYER + 1;
+
+/// The time that one step takes on a grid of this cell.
+pub(crate) fn step_seconds(cell: f32) -> f32 {
+    COURANT_SQUARED.sqrt() * cell / SPEED_OF_SOUND
+}
+
+/// What a simulation costs at most, known without cutting its grid.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Cost {
+    /// Cells along x, y and z, absorbing layer included.
+    pub dimensions: [usize; 3],
+    /// The memory of the grid and the solver, without recordings.
+    pub bytes: u64,
+    /// The time of one step on one Zen 4 core.
+    pub core_seconds_per_step: f64,
+}
+
+/// What simulating `bounds` on cells of this size would cost.
+pub(crate) fn estimate(bounds: Bounds, cell: f32) -> Cost {
+    const WALL_BYTES_PER_CELL: f64 = 2.0;
+    const CELLS_PER_CORE_SECOND: f64 = 2.5e9;
+    let frame = Frame::new(bounds, cell);
+    let cells: f64 = frame.size.iter().map(|&count| count as f64).product();
+    Cost {
+        dimensions: frame.in_world_order(frame.size),
+        bytes: (solver::state_bytes(frame.size) + WALL_BYTES_PER_CELL * cells) as u64,
+        core_seconds_per_step: cells / CELLS_PER_CORE_SECOND,
+    }
+}

@@ -1,0 +1,53 @@
+//! What the solver keeps from step to step, and where.
+
+use super::layer::SLOTS;
+use super::memory::Zeros;
+use super::stencil::turned;
+use crate::error::Result;
+use crate::wave::LANES;
+use crate::wave::grid::Cell;
+
+/// Where each cell lies in the state, counted in floats.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Layout {
+    pub size: [usize; 3],
+    /// From one plane of pressure to the next.
+    pub plane: usize,
+    /// Where the pressures of the even and of the odd steps begin.
+    pub fields: [usize; 2],
+    /// Where the absorbing layer's filters for each axis begin. A cell has state only for the axes
+    /// that it damps: two floats, or three on axis 1, where a tile's edge may part a link's cells.
+    pub layers: [usize; 3],
+    total: usize,
+}
+
+impl Layout {
+    pub(super) fn new(size: [usize; 3]) -> Self {
+        let [length, width, height] = size;
+        // An odd number of cache lines keeps the planes from crowding into the same sets.
+        let plane = ((length / LANES * width) | 1) * LANES;
+        let field = plane * height + 21 * LANES;
+        let along = 2 * field;
+        let across = along + 2 * LANES * width * height;
+        let upward = across + 3 * length * SLOTS * height;
+        let total = upward + 2 * length * width * SLOTS;
+        Self { size, plane, fields: [0, field], layers: [along, across, upward], total }
+    }
+
+    /// Where `cell` lies in a field.
+    pub(super) fn offset(&self, cell: Cell) -> usize {
+        cell[2] * self.plane + cell[1] * self.size[0] + turned(cell[0], self.size[0])
+    }
+
+    pub(super) fn allocate(&self) -> Result<Zeros> {
+        Zeros::new(self.total)
+    }
+}
+
+/// The memory of the state for a grid of this size, however large.
+pub(in crate::wave) fn state_bytes(size: [usize; 3]) -> f64 {
+    let [length, width, height] = size.map(|count| count as f64);
+    let ends = 2.0 * LANES as f64 * width * height;
+    let layers = SLOTS as f64 * length * (3.0 * height + 2.0 * width);
+    size_of::<f32>() as f64 * (2.0 * length * width * height + ends + layers)
+}

@@ -1,0 +1,147 @@
+//! Runs a tile: for each strip the listeners, the stencil and the sources, at the chosen width.
+
+#![allow(unsafe_code)]
+
+use super::lanes::{self, Lanes};
+use super::listeners::{Recording, Sample, Tap};
+use super::sources::Kick;
+use super::tiles::{Strip, Tile, Tiling};
+use super::{Solver, flush_denormals};
+use crate::wave::LANES;
+use crate::wave::grid::Node;
+use sonobake_format::simd::Width;
+
+/// The steps of one recording.
+struct Sweep<'a> {
+    solver: &'a Solver,
+    tiling: Tiling,
+    kicks: Vec<Vec<Kick>>,
+    /// For each step, the sample that it starts with, if any.
+    sampled: Vec<Option<usize>>,
+    recording: *mut Sample,
+    samples: usize,
+}
+
+// SAFETY: each float of the recording belongs to one listener and one step, and so to one tile.
+unsafe impl Sync for Sweep<'_> {}
+
+/// Fills `recording`, and leaves the state that many steps later.
+pub(super) fn run(solver: &mut Solver, recording: &mut Recording) {
+    let (samples, stride) = (recording.samples(), solver.steps_per_sample);
+    let blocks = solver.listeners.points.len().div_ceil(LANES);
+    assert!(recording.blocks.len() >= blocks * samples, "a recording has room for every listener");
+    let steps = samples * stride;
+    let row_bytes = solver.kernel.layout.size[0] * size_of::<f32>();
+    let sweep = Sweep {
+        solver,
+        tiling: Tiling::new(steps, &solver.kernel.stencil.reach, row_bytes),
+        kicks: solver.sources.kicks(solver.steps..solver.steps + steps),
+        sampled: (0..steps).map(|step| (step % stride == 0).then_some(step / stride)).collect(),
+        recording: recording.blocks.as_mut_ptr(),
+        samples,
+    };
+    // SAFETY: the solver's width is one that the processor runs, and the tiling gives each tile
+    // its rows to itself.
+    sweep.tiling.run(|tile| flush_denormals(|| unsafe { sweep.dispatch(tile) }));
+    solver.steps += steps;
+}
+
+impl Sweep<'_> {
+    /// # Safety
+    /// The processor runs the solver's width, and the tiles below `tile` are done and no others
+    /// that touch it are running.
+    unsafe fn dispatch(&self, tile: Tile) {
+        // SAFETY: the caller's promise.
+        unsafe {
+            match self.solver.width {
+                #[cfg(target_arch = "x86_64")]
+                Width::Avx512 => self.avx512(tile),
+                #[cfg(target_arch = "x86_64")]
+                Width::Avx2 => self.avx2(tile),
+                _ => self.tile::<lanes::Portable>(tile),
+            }
+        }
+    }
+
+    #[cfg(target_arch = "x86_64")]
+    #[target_feature(enable = "avx512f,avx512vl,avx512bw,avx512dq")]
+    unsafe fn avx512(&self, tile: Tile) {
+        // SAFETY: as for `dispatch`.
+        unsafe { self.tile::<lanes::Avx512>(tile) }
+    }
+
+    #[cfg(target_arch = "x86_64")]
+    #[target_feature(enable = "avx2")]
+    unsafe fn avx2(&self, tile: Tile) {
+        // SAFETY: as for `dispatch`.
+        unsafe { self.tile::<lanes::Avx2>(tile) }
+    }
+
+    #[inline(always)]
+    unsafe fn tile<V: Lanes>(&self, tile: Tile) {
+        let Solver { kernel, sources, state, steps: elapsed, .. } = self.solver;
+        let (state, fields) = (state.as_ptr(), kernel.layout.fields);
+        for strip in self.tiling.strips(tile) {
+            if strip.rows.is_empty() {
+                continue;
+            }
+            let parity = (elapsed + strip.step) % 2;
+            let stirred = sources.stirred(&strip, *elapsed);
+            // SAFETY: as for `dispatch`. Strips lie within the reach, which leaves out the shell.
+            unsafe {
+                if !stirred.is_empty() {
+                    kernel.step::<V>(state, parity, strip.plane, stirred);
+                }
+                if let Some(sample) = self.sampled[strip.step] {
+                    self.listen(state.add(fields[parity]), &strip, sample);
+                }
+                self.sound(state.add(fields[parity ^ 1]), &strip);
+            }
+        }
+    }
+
+    /// # Safety
+    /// `field` holds the strip and its neighbours at the strip's step.
+    #[inline(always)]
+    unsafe fn listen(&self, field: *const f32, strip: &Strip, sample: usize) {
+        let Solver { kernel, listeners, frame, .. } = self.solver;
+        let (length, plane) = (kernel.layout.size[0] as isize, kernel.layout.plane as isize);
+        for &Tap { offset, number, beside, links } in listeners.in_strip(strip) {
+            let (block, lane) = (number as usize / LANES, number as usize % LANES);
+            let ways = [beside.map(|way| way as isize), [-length, length], [-plane, plane]];
+            // SAFETY: a listener is inside the bounds, so it has six neighbours, and the recording
+            // has room for it. Only its own lane is written, as other threads write the others.
+            unsafe {
+                let cell = field.add(offset);
+                let out = self.recording.add(block.wrapping_mul(self.samples).wrapping_add(sample));
+                (&raw mut (*out).pressure).cast::<f32>().add(lane).write(*cell);
+                let gradient = (&raw mut (*out).gradient).cast::<[f32; LANES]>();
+                let open = links == Node::AIR.links;
+                for (axis, [down, up]) in ways.into_iter().enumerate() {
+                    let (lower, upper) = (*cell.offset(down), *cell.offset(up));
+                    let share = |side: usize| f32::from(links[side]) / f32::from(Node::OPEN);
+                    let rise = if open {
+                        upper - lower
+                    } else {
+                        share(2 * axis) * (*cell - lower) + share(2 * axis + 1) * (upper - *cell)
+                    };
+                    gradient.add(frame.axes[axis]).cast::<f32>().add(lane).write(rise);
+                }
+            }
+        }
+    }
+
+    /// # Safety
+    /// `field` holds the strip just after its step.
+    #[inline(always)]
+    unsafe fn sound(&self, field: *mut f32, strip: &Strip) {
+        let kicks = &self.kicks[strip.step];
+        let from = &kicks[kicks.partition_point(|kick| kick.cell[2] < strip.plane)..];
+        for kick in from.iter().take_while(|kick| kick.cell[2] == strip.plane) {
+            if strip.rows.contains(&kick.cell[1]) {
+                // SAFETY: the cell is in the strip.
+                unsafe { *field.add(kick.offset) += kick.pressure };
+            }
+        }
+    }
+}

@@ -1,0 +1,106 @@
+//! Tiles in space and time, and the order in which threads take them.
+//!
+//! Seen along axis 1 and time, a tile is a diamond. It sweeps along axis 2 as a slanted front, each
+//! step one plane behind the last, so that many steps reuse what is in the core's own cache. A
+//! diamond starts as soon as the two below it are done: no thread waits at a barrier.
+
+use std::ops::Range;
+use std::sync::atomic::{AtomicU8, Ordering};
+
+/// What a front may hold, in bytes: a little over half of a core's second-level cache.
+const CACHE: usize = 600 << 10;
+
+/// Rows that are side by side in memory, at one step.
+#[derive(Debug, Clone)]
+pub(super) struct Strip {
+    pub step: usize,
+    /// Along axis 1.
+    pub rows: Range<usize>,
+    /// Along axis 2.
+    pub plane: usize,
+}
+
+/// Some steps of a box of rows, cut into diamonds.
+pub(super) struct Tiling {
+    steps: usize,
+    rows: Range<usize>,
+    planes: Range<usize>,
+    /// Half of a diamond's width, and half of its height.
+    radius: usize,
+}
+
+/// A diamond, by its centre in units of the radius. The sum of the two is even.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Tile {
+    level: usize,
+    place: usize,
+}
+
+impl Tiling {
+    pub(super) fn new(steps: usize, reach: &[Range<usize>; 3], row_bytes: usize) -> Self {
+        let [_, rows, planes] = reach.clone();
+        let held = |radius: usize| 2 * row_bytes * (radius + 2) * planes.len().min(2 * radius + 2);
+        let cached = (2..=32).take_while(|&radius| held(radius) <= CACHE).last().unwrap_or(2);
+        let threads = rayon::current_num_threads();
+        let shared = if threads == 1 { cached } else { rows.len() / (3 * threads) };
+        Self { steps, rows, planes, radius: cached.min(shared).max(2) }
+    }
+
+    /// Calls `work` once for each tile, on rayon's threads, after the tiles that it depends on.
+    pub(super) fn run(&self, work: impl Fn(Tile) + Sync) {
+        let places = self.rows.len().div_ceil(self.radius).max(1) + 1;
+        let levels = self.steps.div_ceil(self.radius) + 1;
+        let parents = |place| AtomicU8::new(u8::from(place > 0) + u8::from(place + 1 < places));
+        let waiting = (0..levels * places).map(|tile| parents(tile % places)).collect();
+        let schedule = Schedule { places, levels, waiting, work };
+        rayon::scope(|scope| {
+            (0..places)
+                .step_by(2)
+                .for_each(|place| schedule.start(Tile { level: 0, place }, scope));
+        });
+    }
+
+    /// The strips of `tile`, in an order in which each finds its neighbours at its own step.
+    #[inline(always)]
+    pub(super) fn strips(&self, tile: Tile) -> impl Iterator<Item = Strip> {
+        let (middle, centre) =
+            (tile.level * self.radius, self.rows.start + tile.place * self.radius);
+        let steps = middle.saturating_sub(self.radius)..(middle + self.radius - 1).min(self.steps);
+        let (radius, rows, planes) = (self.radius, self.rows.clone(), self.planes.clone());
+        (0..planes.len() + steps.len()).flat_map(move |front| {
+            let lags = (front + 1).saturating_sub(planes.len())..steps.len().min(front + 1);
+            lags.map(move |lag| {
+                let step = steps.start + lag;
+                let half = radius - (step + 1).abs_diff(middle);
+                let rows =
+                    centre.saturating_sub(half).max(rows.start)..(centre + half).min(rows.end);
+                Strip { step, rows, plane: planes.start + front - lag }
+            })
+        })
+    }
+}
+
+struct Schedule<F> {
+    places: usize,
+    levels: usize,
+    /// For each tile, how many of those below it are not done.
+    waiting: Vec<AtomicU8>,
+    work: F,
+}
+
+impl<F: Fn(Tile) + Sync> Schedule<F> {
+    fn start<'a>(&'a self, tile: Tile, scope: &rayon::Scope<'a>) {
+        scope.spawn(move |scope| {
+            (self.work)(tile);
+            let level = tile.level + 1;
+            for place in [tile.place.wrapping_sub(1), tile.place + 1] {
+                if level < self.levels
+                    && place < self.places
+                    && self.waiting[level * self.places + place].fetch_sub(1, Ordering::AcqRel) == 1
+                {
+                    self.start(Tile { level, place }, scope);
+                }
+            }
+        });
+    }
+}
