@@ -74,7 +74,7 @@ impl Bake {
             seconds: self.started.elapsed().as_secs_f64() + self.estimate.core_seconds / cores,
             memory_bytes: self.estimate.memory_bytes,
             bytes: self.estimate.pack_bytes,
-            keys: key_count(&self.space),
+            keys: self.space.keys.len(),
             warnings: self.warnings.all().map(String::from).collect(),
         }
     }
@@ -89,7 +89,7 @@ impl Bake {
         let Self { level, space, mut warnings, settings, threads, started, .. } = self;
         let cache = settings.cache.as_deref().map(Cache::open).transpose()?;
         let runner = Runner::new(cache, settings.progress);
-        let mut summary = Summary { keys: key_count(&space), ..Summary::default() };
+        let mut summary = Summary { keys: space.keys.len(), ..Summary::default() };
         let mut pack = ContainerWriter::default();
         pack.add(section::SPACE, &space.encode());
         threads.install(|| -> Result<()> {
@@ -121,10 +121,6 @@ impl Bake {
         summary.seconds = started.elapsed().as_secs_f64();
         Ok((pack, summary))
     }
-}
-
-fn key_count(_space: &Space) -> usize {
-    0
 }
 
 /// Places the keys and sums up the work, refusing first what is quickest to refuse.

@@ -63,13 +63,6 @@ impl Edge {
         // Unfolded about the edge, the shortest way is straight.
         start + along * (from + (to - from) * near / (near + far).max(1e-12)).clamp(0.0, 1.0)
     }
-
-    /// Whether a taut string from `a` to `b` by way of `bend` presses on the edge.
-    #[inline]
-    pub fn holds_taut(&self, a: Vec3, bend: Vec3, b: Vec3) -> bool {
-        let pull = (a - bend).normalize_or_zero() + (b - bend).normalize_or_zero();
-        pull.dot(self.outward) <= 0.0
-    }
 }
 
 fn to_steps(direction: Vec3) -> IVec3 {
