@@ -1,11 +1,47 @@
-//! The level's shape for the runtime, and its keys.
+//! The level's shape for the runtime, its keys, and the ways through its air.
 
-use crate::error::Result;
-use crate::level::Level;
+mod air;
+mod keys;
+mod shape;
+
+use crate::error::{Error, Result};
+use crate::level::{KeyMode, Level};
 use crate::warning::Warnings;
-use sonobake_format::space::Space;
+use sonobake_format::space::{MAX_DOORS, MAX_ITEMS, Shape, Space};
 
 /// Places the keys and stores the shape. It also runs for `--dry-run` and on a cached bake.
-pub(crate) fn bake(_level: &Level, _warnings: &mut Warnings) -> Result<Space> {
-    Ok(Space::default())
+pub(crate) fn bake(level: &Level, warnings: &mut Warnings) -> Result<Space> {
+    let mut space = Space::default();
+    let (faces, walls) = shape::merge_faces(level);
+    must_fit(faces.len(), MAX_ITEMS, "faces after merging")?;
+    must_fit(walls.len(), MAX_DOORS, "kinds of wall")?;
+    must_fit(level.doors.len(), MAX_DOORS, "doors")?;
+    let bare = Shape::new(faces);
+    let edges = shape::find_edges(&bare);
+    must_fit(edges.len(), MAX_ITEMS, "edges")?;
+    space.walls = walls;
+    space.shape = bare.with_edges(edges);
+    space.doors = shape::hang_doors(level, &space.shape);
+
+    let floors = keys::Floors::survey(level, &space.shape);
+    let sites = keys::choose(level, &space, &floors, warnings);
+    air::chart(level, &mut space, &floors, &sites, warnings);
+    must_fit(space.waypoints.len(), MAX_ITEMS, "waypoints")?;
+
+    let wants_keys = level.settings.keys == KeyMode::Auto && !space.shape.faces().is_empty();
+    if wants_keys && space.keys.is_empty() {
+        warnings.add(
+            "there is no floor to stand on, so there are no keys and no reflections; \
+             check the mesh's unit and its up axis, or list some with [[key]]",
+        );
+    }
+    Ok(space)
+}
+
+fn must_fit(count: usize, limit: usize, what: &str) -> Result<()> {
+    if count <= limit {
+        return Ok(());
+    }
+    Err(Error::new(format!("the level has {count} {what}, and a pack holds {limit}"))
+        .cure("bake a collision mesh, `skip` the fine detail, or split the level by `bounds`"))
 }

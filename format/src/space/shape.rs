@@ -101,6 +101,12 @@ impl Shape {
         planes.crossing(a, b).map(|fraction| Hit { fraction, normal: planes.normal, face })
     }
 
+    /// Visits every face within `radius` of a segment, and some others near it.
+    pub fn each_face_near(&self, a: Vec3, b: Vec3, radius: f32, mut visit: impl FnMut(&Face)) {
+        let beam = Beam::new(a, b, radius);
+        self.face_tree.each(|boxes| boxes.met_by(&beam), |face| visit(&self.faces[face]));
+    }
+
     /// Visits every face within `radius` of a point, in no order.
     pub fn each_touch(&self, point: Vec3, radius: f32, mut visit: impl FnMut(Touch)) {
         let square = Vec4::splat(radius * radius);

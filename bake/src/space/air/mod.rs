@@ -1,0 +1,75 @@
+//! Charts the air: waypoints that all of it can see, the ways between them, and the keys of each.
+
+mod probes;
+mod regions;
+mod roadmap;
+mod shares;
+
+use super::keys::{Floors, Site};
+use crate::level::{KeyMode, Level};
+use crate::warning::Warnings;
+use rayon::prelude::*;
+use regions::Filling;
+use sonobake_format::space::{Edge, Space, Waypoint, Waypoints};
+
+/// Fills in the keys and the waypoints, and drops the edges that are buried in solids.
+pub(super) fn chart(
+    level: &Level,
+    space: &mut Space,
+    floors: &Floors,
+    sites: &[Site],
+    warnings: &mut Warnings,
+) {
+    let probes = probes::scatter(&space.shape, floors, level.bounds);
+    let everywhere = roadmap::build(space, sites.iter().map(|site| site.point), &probes);
+    let fillings = regions::judge(space, &everywhere, sites);
+    let filling = |waypoint: usize| fillings[everywhere.region(waypoint as u32) as usize];
+    let is_key = |index: usize| match sites.get(index) {
+        Some(Site { is_listed: true, .. }) => filling(index) != Filling::Solid,
+        Some(_) => {
+            level.settings.keys == KeyMode::Auto
+                && matches!(filling(index), Filling::Open | Filling::Room)
+        }
+        None => false,
+    };
+    regions::warn(level, &everywhere, sites, &fillings, is_key, warnings);
+
+    let mut order: Vec<usize> =
+        (0..everywhere.len()).filter(|index| filling(*index) != Filling::Solid).collect();
+    order.sort_by_key(|index| !is_key(*index));
+    space.keys =
+        order.iter().take_while(|index| is_key(**index)).map(|index| sites[*index].point).collect();
+    let mut waypoints = renumbered(&everywhere, &order);
+    shares::assign(space, &mut waypoints);
+    space.waypoints = Waypoints::new(waypoints, &space.doors);
+
+    let is_in_air = |edge: &&Edge| {
+        let mut probes = probes::off_edge(&space.shape, edge, level.bounds).peekable();
+        probes.peek().is_none()
+            || probes.any(|probe| first_seen(space, &space.waypoints, probe).is_some())
+    };
+    let edges = space.shape.edges().par_iter().filter(is_in_air).copied().collect();
+    space.shape = std::mem::take(&mut space.shape).with_edges(edges);
+}
+
+/// The nearest waypoint that a point sees.
+fn first_seen(space: &Space, waypoints: &Waypoints, point: glam::Vec3) -> Option<u32> {
+    let sees = |index: &u32| space.shape.sees(point, waypoints[*index as usize].point);
+    waypoints.nearest(point).map(|(_, index)| index).find(sees)
+}
+
+/// The waypoints of the indices in `order`, which holds both ends of every link or neither.
+fn renumbered(old: &Waypoints, order: &[usize]) -> Vec<Waypoint> {
+    let mut numbers = vec![0; old.len()];
+    (0..).zip(order).for_each(|(number, index)| numbers[*index] = number);
+    let renumber = |index: &usize| {
+        let mut waypoint = Waypoint::new(old[*index].point);
+        waypoint
+            .earlier
+            .extend(old.links(*index as u32).iter().map(|link| numbers[link.to as usize]));
+        waypoint.earlier.retain(|other| *other < numbers[*index]);
+        waypoint.earlier.sort_unstable();
+        waypoint
+    };
+    order.iter().map(renumber).collect()
+}

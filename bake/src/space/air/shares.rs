@@ -1,0 +1,56 @@
+//! Gives each waypoint the keys that are nearest to it by the way through the air.
+
+use sonobake_format::space::{KeyShare, MAX_SHARES, Space, Waypoint, Waypoints};
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+/// A key behind a door counts as this much farther, in metres, so it serves only where no other can.
+const DOOR_M: f32 = 1000.0;
+
+/// A key out of sight may be in another room, and counts as this many times as far.
+const HIDDEN: f32 = 2.0;
+
+/// A key with less than this share of the heaviest weight does not count.
+const LEAST_SHARE: f32 = 0.1;
+
+/// The first waypoints are `space`'s keys.
+pub(super) fn assign(space: &Space, waypoints: &mut [Waypoint]) {
+    let graph = Waypoints::new(waypoints.to_vec(), &space.doors);
+    let nearest = nearest_keys(&graph, space.keys.len() as u32);
+    for (index, (waypoint, mut keys)) in waypoints.iter_mut().zip(nearest).enumerate() {
+        if index < space.keys.len() {
+            keys = vec![(index as u32, 0.0)];
+        }
+        let weigh = |&(key, length): &(u32, f32)| {
+            let at = space.keys[key as usize];
+            let is_seen = space.shape.sees(waypoint.point, at)
+                && !space.doors.lie_between(waypoint.point, at);
+            let length =
+                if is_seen { waypoint.point.distance(at) } else { HIDDEN * length }.max(0.1);
+            (key, 1.0 / (length * length * length))
+        };
+        let weights: Vec<(u32, f32)> = keys.iter().map(weigh).collect();
+        let most = weights.iter().fold(0.0, |most, (_, weight)| weight.max(most));
+        let heavy = weights.into_iter().filter(|(_, weight)| *weight > LEAST_SHARE * most);
+        waypoint.shares.extend(
+            heavy.map(|(key, weight)| KeyShare { key, weight: (255.0 * weight / most) as u8 }),
+        );
+    }
+}
+
+/// For each waypoint, its nearest keys and the length of the way to each.
+fn nearest_keys(graph: &Waypoints, keys: u32) -> Vec<Vec<(u32, f32)>> {
+    let mut nearest: Vec<Vec<(u32, f32)>> = vec![Vec::new(); graph.len()];
+    let mut frontier: BinaryHeap<_> = (0..keys).map(|key| Reverse((0u32, key, key))).collect();
+    while let Some(Reverse((length, key, here))) = frontier.pop() {
+        let (found, length) = (&mut nearest[here as usize], f32::from_bits(length));
+        if found.len() < MAX_SHARES && found.iter().all(|(other, _)| *other != key) {
+            found.push((key, length));
+            for link in graph.links(here) {
+                let length = length + link.length + if link.has_door { DOOR_M } else { 0.0 };
+                frontier.push(Reverse((length.to_bits(), key, link.to)));
+            }
+        }
+    }
+    nearest
+}

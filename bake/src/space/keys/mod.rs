@@ -1,0 +1,78 @@
+//! Chooses where the keys go: the designer's, by each door, in each doorway, and over every floor.
+
+mod columns;
+mod doorways;
+mod floors;
+mod spread;
+mod surroundings;
+
+pub(super) use floors::Floors;
+pub(super) use surroundings::{Surroundings, reach};
+
+use crate::level::{KeyMode, Level};
+use crate::warning::Warnings;
+use glam::Vec3;
+use sonobake_format::space::{Shape, Space};
+
+/// A listed key that is closer than this to a face, in metres, is moved off it.
+const OFF_FACE_M: f32 = 0.05;
+
+/// A place that is fit for a key. It becomes one if the scene asks for its kind and it is in air.
+pub(super) struct Site {
+    pub point: Vec3,
+    /// Whether it is one of the scene's own keys.
+    pub is_listed: bool,
+}
+
+/// The listed sites in their order, then the placed ones.
+pub(super) fn choose(
+    level: &Level,
+    space: &Space,
+    floors: &Floors,
+    warnings: &mut Warnings,
+) -> Vec<Site> {
+    let wanted = level.keys.iter().filter(|_| level.settings.keys != KeyMode::None);
+    let mut sites: Vec<Site> = Vec::new();
+    for &given in wanted {
+        let point = off_faces(&space.shape, given);
+        if point.distance(given) > 0.5 * OFF_FACE_M {
+            let place = level.place(given);
+            warnings.add(format!("the key at {place} lies in a face, and was moved 5 cm off it"));
+        }
+        sites.push(Site { point, is_listed: true });
+    }
+    let listed: Vec<Vec3> = sites.iter().map(|site| site.point).collect();
+    let openings = doorways::find(space, floors);
+    let over_floors = spread::over_floors(space, floors, &listed, level.settings.key_spacing);
+    let is_new = |point: &Vec3| {
+        let is_twin = |key: &Vec3| key.distance(*point) < 0.4 && are_together(space, *key, *point);
+        !listed.iter().any(is_twin)
+    };
+    let placed = over_floors.into_iter().chain(openings.into_iter().filter(is_new));
+    sites.extend(placed.map(|point| Site { point, is_listed: false }));
+    sites
+}
+
+/// Whether neither a face nor a door lies between two points.
+fn are_together(space: &Space, a: Vec3, b: Vec3) -> bool {
+    space.shape.sees(a, b) && !space.doors.lie_between(a, b)
+}
+
+fn off_faces(shape: &Shape, mut point: Vec3) -> Vec3 {
+    // Three faces meet in a corner.
+    for _ in 0..3 {
+        let Some(touch) = shape.nearest(point, 0.9 * OFF_FACE_M) else { break };
+        let away = if touch.distance > 0.002 {
+            (point - touch.point) / touch.distance
+        } else {
+            // In the face itself: the side that has a floor under it, and then the more room.
+            let worth = |side: Vec3| {
+                let there = point + side * OFF_FACE_M + Vec3::Y * 0.01;
+                (reach(shape, there, Vec3::NEG_Y).is_finite(), reach(shape, there, side))
+            };
+            if worth(touch.normal) >= worth(-touch.normal) { touch.normal } else { -touch.normal }
+        };
+        point = touch.point + away * OFF_FACE_M;
+    }
+    point
+}
