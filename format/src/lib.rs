@@ -13,6 +13,7 @@ pub mod codec;
 pub mod container;
 pub mod decay;
 mod error;
+pub mod grains;
 pub mod harmonics;
 pub mod header;
 pub mod resample;
