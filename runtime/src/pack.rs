@@ -5,7 +5,8 @@ use glam::DVec3;
 use sonobake_format::FormatError;
 use sonobake_format::ambience::Field;
 use sonobake_format::container::{Container, section};
-use sonobake_format::header::Header;
+use sonobake_format::grains::Grains;
+use sonobake_format::header::{AmbienceEntry, Header};
 use sonobake_format::rooms::Rooms;
 use sonobake_format::space::Space;
 use std::sync::{Arc, OnceLock};
@@ -63,9 +64,20 @@ impl Pack {
     }
 
     pub(crate) fn field(&self, ambience: usize) -> Result<Arc<Field>, Error> {
+        self.ambience_entry(ambience)?;
+        let name = section::numbered(section::AMBIENCE, ambience);
+        self.decoded(&self.0.fields[ambience], &name, Field::decode)
+    }
+
+    pub(crate) fn ambience_entry(&self, ambience: usize) -> Result<&AmbienceEntry, Error> {
         let missing = || Error::Invalid(format!("the pack has no ambience {ambience}"));
-        let slot = self.0.fields.get(ambience).ok_or_else(missing)?;
-        self.decoded(slot, &section::numbered(section::AMBIENCE, ambience), Field::decode)
+        self.header().ambiences.get(ambience).ok_or_else(missing)
+    }
+
+    /// Each grain of a collection, at a sample rate.
+    pub(crate) fn grains(&self, collection: u32, rate: u32) -> Result<Vec<Vec<f32>>, Error> {
+        let name = section::numbered(section::GRAINS, collection as usize);
+        Ok(self.0.container.read(&name, |bytes| Grains::decode(bytes)?.render(rate))?)
     }
 
     fn decoded<T>(
