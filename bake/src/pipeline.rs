@@ -5,7 +5,7 @@ use crate::jobs::{Cache, Estimate, Runner, available_memory};
 use crate::level::{Level, Quality};
 use crate::summary::{Forecast, RaySummary, Summary, WaveSummary};
 use crate::warning::Warnings;
-use crate::{ambience, rooms, scene, space};
+use crate::{ambience, grains, rooms, scene, space};
 use indicatif::DecimalBytes;
 use sonobake_format::container::{ContainerWriter, section};
 use sonobake_format::header::{AmbienceEntry, Header, MaterialEntry};
@@ -42,6 +42,7 @@ pub struct BakeSettings {
 pub struct Bake {
     level: Level,
     space: Space,
+    grains: grains::Collections,
     warnings: Warnings,
     estimate: Estimate,
     settings: BakeSettings,
@@ -62,8 +63,11 @@ impl Bake {
             Error::new(format!("cannot start the threads: {cause}"))
                 .cure("ask for fewer with --threads")
         })?;
-        let (space, estimate) = threads.install(|| survey(&level, &mut warnings))?;
-        Ok(Self { level, space, warnings, estimate, settings: settings.clone(), threads, started })
+        let grains = grains::collect(&level, &mut warnings)?;
+        let (space, mut estimate) = threads.install(|| survey(&level, &mut warnings))?;
+        estimate.pack_bytes += grains.sections.iter().map(|bytes| bytes.len() as u64).sum::<u64>();
+        let settings = settings.clone();
+        Ok(Self { level, space, grains, warnings, estimate, settings, threads, started })
     }
 
     /// What the bake is expected to take with nothing cached, within a factor of two.
@@ -86,12 +90,15 @@ impl Bake {
 
     /// Simulates the level, and returns the pack's bytes.
     pub fn run(self) -> Result<(Vec<u8>, Summary)> {
-        let Self { level, space, mut warnings, settings, threads, started, .. } = self;
+        let Self { level, space, grains, mut warnings, settings, threads, started, .. } = self;
         let cache = settings.cache.as_deref().map(Cache::open).transpose()?;
         let runner = Runner::new(cache, settings.progress);
         let mut summary = Summary { keys: space.keys.len(), ..Summary::default() };
         let mut pack = ContainerWriter::default();
         pack.add(section::SPACE, &space.encode());
+        for (index, bytes) in grains.sections.iter().enumerate() {
+            pack.add(&section::numbered(section::GRAINS, index), bytes);
+        }
         threads.install(|| -> Result<()> {
             for (index, source) in level.ambiences.iter().enumerate() {
                 let clock = Instant::now();
@@ -114,7 +121,10 @@ impl Bake {
             Ok(())
         })?;
         (summary.jobs, summary.jobs_cached) = runner.finish(&mut warnings);
-        pack.add(section::HEADER, &header(&level, summary.pairs, &warnings).encode());
+        pack.add(
+            section::HEADER,
+            &header(&level, &grains.of_ambience, summary.pairs, &warnings).encode(),
+        );
         let pack = pack.finish();
         summary.bytes = pack.len() as u64;
         summary.warnings = warnings.all().map(String::from).collect();
@@ -150,7 +160,7 @@ fn must_fit(estimate: Estimate, what: &str, cure: &str) -> Result<Estimate> {
     }
 }
 
-fn header(level: &Level, pairs: u64, warnings: &Warnings) -> Header {
+fn header(level: &Level, grains: &[u32], pairs: u64, warnings: &Warnings) -> Header {
     let mut header = Header::default();
     header.origin = level.origin.into();
     header.bounds = level.bounds;
@@ -158,12 +168,13 @@ fn header(level: &Level, pairs: u64, warnings: &Warnings) -> Header {
     header.pairs = pairs;
     header.materials.clone_from(&level.materials);
     header.warnings = warnings.for_pack();
-    for source in &level.ambiences {
+    for (source, &grains) in level.ambiences.iter().zip(grains) {
         let mut entry = AmbienceEntry::default();
         entry.name.clone_from(&source.name);
         entry.bounds = source.shape.bounds();
         entry.density = source.density;
         entry.gain_db = source.gain_db;
+        entry.grains = grains;
         header.ambiences.push(entry);
     }
     header

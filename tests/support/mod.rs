@@ -103,7 +103,8 @@ pub fn numbers(array: &Value) -> Vec<f64> {
 
 /// The mean square of a signal, in dB.
 pub fn rms_db(samples: &[f32]) -> f64 {
-    10.0 * (samples.iter().map(|&x| f64::from(x).powi(2)).sum::<f64>() / samples.len() as f64).log10()
+    10.0 * (samples.iter().map(|&x| f64::from(x).powi(2)).sum::<f64>() / samples.len() as f64)
+        .log10()
 }
 
 /// The angle between two directions, in degrees.

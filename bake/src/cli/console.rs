@@ -1,6 +1,7 @@
 //! Results go to stdout, and all else to stderr. No name from a file can steer the terminal.
 
 use crate::error::{Error, Result};
+use crate::text::printable;
 use serde_json::Value;
 use sonobake_format::bands::NOMINAL_HZ;
 use std::io::{ErrorKind, Write};
@@ -70,5 +71,5 @@ pub(super) fn band_row(
 }
 
 fn printable_lines(text: &str) -> String {
-    text.lines().map(|line| line.replace(char::is_control, " ")).collect::<Vec<_>>().join("\n")
+    text.lines().map(printable).collect::<Vec<_>>().join("\n")
 }

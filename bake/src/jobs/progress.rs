@@ -30,7 +30,7 @@ impl Bar {
             bar.set_style(style);
         }
         bar.set_length(jobs as u64 * STEPS);
-        bar.set_message(label.replace(char::is_control, " "));
+        bar.set_message(crate::text::printable(label));
         let first_line_s = if shown && !on_terminal { 1 } else { u64::MAX };
         Self(Arc::new(Display { bar, next_line_s: AtomicU64::new(first_line_s) }))
     }
