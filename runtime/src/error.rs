@@ -11,6 +11,12 @@ pub enum Error {
     Format(FormatError),
     /// An argument is out of range, or names something that does not exist.
     Invalid(String),
+    /// The source has ended or was removed.
+    NoSuchSource,
+    /// The engine holds as many sources as its settings allow.
+    TooManySources,
+    /// The renderer has not taken the earlier updates. Nothing is lost: the next one carries it all.
+    QueueFull,
 }
 
 impl From<FormatError> for Error {
@@ -24,6 +30,11 @@ impl fmt::Display for Error {
         match self {
             Self::Format(error) => error.fmt(f),
             Self::Invalid(text) => f.write_str(text),
+            Self::NoSuchSource => f.write_str("the source has ended or was removed"),
+            Self::TooManySources => {
+                f.write_str("the engine is full of sources; remove one, or raise `max_sources`")
+            }
+            Self::QueueFull => f.write_str("the renderer is not taking updates; is it running?"),
         }
     }
 }

@@ -5,14 +5,19 @@ mod engine;
 mod error;
 mod grains;
 mod lookup;
+mod output;
 mod pack;
 mod parameters;
 mod reverb;
 
-pub use engine::{Clip, Playback, Signal, Stream};
+pub use engine::{
+    Clip, Engine, EngineSettings, Playback, Renderer, Reverberator, Signal, SourceId,
+    SourceSettings, Stream,
+};
 pub use error::Error;
 pub use grains::GrainSynth;
 pub use lookup::{Emitter, Lookup, Placement};
+pub use output::{Layout, Listener, Spatialiser};
 pub use pack::Pack;
 pub use parameters::{
     AmbienceParameters, Direct, Image, LoudnessBin, MAX_BINS, MAX_IMAGES, Reverb, SourceParameters,

@@ -49,7 +49,7 @@ pub(crate) struct DelayLine {
 
 impl DelayLine {
     pub(crate) fn new(longest_delay: usize) -> Self {
-        let length = (longest_delay + 4 * BLOCK).next_multiple_of(BLOCK);
+        let length = ring_length(longest_delay);
         // Writing a value that the compiler cannot see maps every page now, not on the audio thread.
         let mut samples = vec![0.0; length + MIRRORED].into_boxed_slice();
         samples.fill(std::hint::black_box(0.0));
@@ -58,6 +58,20 @@ impl DelayLine {
 
     pub(crate) fn longest_delay(&self) -> usize {
         self.length - 4 * BLOCK
+    }
+
+    /// Forgets the past, and uses no more of its memory than a delay needs, up to all of it.
+    pub(crate) fn restart(&mut self, longest_delay: usize) {
+        self.length = ring_length(longest_delay).min(self.samples.len() - MIRRORED);
+        self.samples[..self.length + MIRRORED].fill(0.0);
+        self.latest = 0;
+    }
+
+    /// The latest block as it is heard after a whole number of samples, at most the longest delay.
+    #[inline]
+    pub(crate) fn tap(&self, delay: usize) -> &Block {
+        let at = self.wrap(self.latest + self.length - delay);
+        self.samples[at..].first_chunk().expect("the ring's start is mirrored after its end")
     }
 
     /// Appends a block.
@@ -79,8 +93,7 @@ impl DelayLine {
         let start = 0.5 * (first + middle);
         let whole = start as usize;
         if first == last && middle == last && whole as f64 == start {
-            let at = self.wrap(self.latest + self.length - whole);
-            row[..BLOCK].copy_from_slice(&self.samples[at..][..BLOCK]);
+            row[..BLOCK].copy_from_slice(self.tap(whole));
             return;
         }
         // The window opens three samples before the whole delay: two for the interpolator, and one
@@ -123,6 +136,10 @@ impl DelayLine {
             super::simd::x86::prefetch(&line[0]);
         }
     }
+}
+
+fn ring_length(longest_delay: usize) -> usize {
+    (longest_delay + 4 * BLOCK).next_multiple_of(BLOCK)
 }
 
 /// Each lane is the signal at a fraction of the way from `samples[lane + 2]` to the next.

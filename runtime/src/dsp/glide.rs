@@ -8,7 +8,7 @@ use super::{BLOCK, Lanes};
 const SMOOTHING_S: f32 = 0.015;
 
 /// How long a sound takes to fade in or out.
-const FADE_S: f32 = 0.04;
+pub(crate) const FADE_S: f32 = 0.04;
 
 /// How far things move in one block, at one sample rate.
 #[derive(Debug, Clone, Copy)]
@@ -103,6 +103,10 @@ impl Glide {
 
     pub(crate) fn target(&self) -> f64 {
         self.target
+    }
+
+    pub(crate) fn now(&self) -> f64 {
+        self.now
     }
 
     /// Sets out to reach a target in about so many blocks.

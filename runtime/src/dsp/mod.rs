@@ -5,6 +5,7 @@
 
 mod delay;
 mod denormals;
+mod dice;
 mod equaliser;
 mod glide;
 mod matrix;
@@ -12,8 +13,9 @@ pub(crate) mod simd;
 
 pub(crate) use delay::{DelayLine, LOOKAHEAD, Row, Sweep};
 pub(crate) use denormals::FlushDenormals;
+pub(crate) use dice::Dice;
 pub(crate) use equaliser::{Equaliser, EqualiserBank, Shelves};
-pub(crate) use glide::{Fade, Glide, Pace, Smoothed};
+pub(crate) use glide::{FADE_S, Fade, Glide, Pace, Smoothed};
 pub(crate) use matrix::{Matrix, mix};
 pub(crate) use simd::{LANES, Lanes};
 

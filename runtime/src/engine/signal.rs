@@ -26,6 +26,12 @@ impl From<&Clip> for Signal {
     }
 }
 
+impl<S: Stream + 'static> From<S> for Signal {
+    fn from(stream: S) -> Self {
+        Self::Stream(Box::new(stream))
+    }
+}
+
 /// A mono sound at the engine's rate, made as it plays.
 pub trait Stream: Send {
     /// Writes the next samples, and returns how many. Fewer than were asked for end the source, so

@@ -1,6 +1,6 @@
 //! An ambience's grains at the engine's rate, and the bed that stands in for a dense crowd of them.
 
-use super::dice::Dice;
+use crate::dsp::Dice;
 use crate::dsp::{BLOCK, Block};
 use realfft::RealFftPlanner;
 use sonobake_format::bands::{BANDS, Bands, CENTRES_HZ};

@@ -1,6 +1,6 @@
 //! Draws each grain's direction from a distribution that is known by its harmonics.
 
-use super::dice::Dice;
+use crate::dsp::Dice;
 use glam::Vec3;
 use sonobake_format::harmonics::{evaluate, mean_direction, order_of, spiral_direction};
 

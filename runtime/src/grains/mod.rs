@@ -5,7 +5,6 @@
 
 mod bank;
 mod colour;
-mod dice;
 mod directions;
 mod spawner;
 mod texture;

@@ -2,10 +2,10 @@
 
 use super::INAUDIBLE;
 use super::bank::Bank;
-use super::dice::Dice;
 use super::directions::{Directions, Sphere};
 use super::texture::{BED_SLOT, SLOTS, Texture};
 use super::voices::{MAX_VOICES, Voice, mix};
+use crate::dsp::Dice;
 use crate::dsp::{BLOCK, Block, Field, Lanes};
 use arrayvec::ArrayVec;
 use sonobake_format::harmonics::evaluate;

@@ -4,6 +4,11 @@
 //! level and direction, so all tails have the same energy. A [`VoiceReverb`] is told of every
 //! voice, and plays each one's own response.
 
+mod ambisonic;
+mod widener;
+
+pub(crate) use widener::Widener;
+
 use crate::dsp::{Block, Field};
 use crate::{Bands, Clip, SourceParameters};
 
@@ -28,11 +33,17 @@ pub(crate) enum Reverbs {
 
 impl ReverbKind {
     /// Builds `tails` tails, or a reverberator for voices numbered below `voices`.
-    pub(crate) fn build(self, _sample_rate: u32, _tails: usize, _voices: usize) -> Reverbs {
+    pub(crate) fn build(self, sample_rate: u32, tails: usize, _voices: usize) -> Reverbs {
         match self {
-            Self::Ambisonic => Reverbs::Shared(Vec::new()),
+            Self::Ambisonic => {
+                shared(tails, |variant| ambisonic::Network::new(sample_rate, variant))
+            }
         }
     }
+}
+
+fn shared<T: Tail + 'static>(tails: usize, build: impl Fn(usize) -> T) -> Reverbs {
+    Reverbs::Shared((0..tails).map(|variant| Box::new(build(variant)) as Box<dyn Tail>).collect())
 }
 
 /// The decay that a tail is to have.
@@ -58,7 +69,8 @@ pub(crate) trait Tail: Send {
     /// makes it up to 1.
     fn energy(&self) -> Bands;
 
-    /// How many outputs it has, from 1 to 16: uncorrelated, and of equal energy.
+    /// How many outputs it has, from 1 to 16: uncorrelated, and of equal energy. The first is
+    /// the sound pressure, as a mono output has it.
     fn outputs(&self) -> usize;
 
     /// The frames before its response starts.
@@ -69,6 +81,7 @@ pub(crate) trait Tail: Send {
 }
 
 /// Where in a clip a block of a voice came from.
+#[derive(Clone, Copy)]
 pub(crate) struct ClipPosition<'a> {
     pub clip: &'a Clip,
     /// The clip's sample at the block's first frame.

@@ -3,7 +3,7 @@
 use glam::Vec3;
 
 /// Steele, Lea and Flood's SplitMix64.
-pub(super) struct Dice(pub u64);
+pub(crate) struct Dice(pub u64);
 
 impl Dice {
     fn bits(&mut self) -> u64 {
@@ -14,25 +14,25 @@ impl Dice {
     }
 
     /// At least 0, and below 1.
-    pub(super) fn share(&mut self) -> f32 {
+    pub(crate) fn share(&mut self) -> f32 {
         (self.bits() >> 40) as f32 / (1 << 24) as f32
     }
 
-    pub(super) fn below(&mut self, count: usize) -> usize {
+    pub(crate) fn below(&mut self, count: usize) -> usize {
         ((u128::from(self.bits()) * count as u128) >> 64) as usize
     }
 
-    pub(super) fn sign(&mut self) -> f32 {
+    pub(crate) fn sign(&mut self) -> f32 {
         if self.bits() & 1 == 0 { 1.0 } else { -1.0 }
     }
 
     /// The wait for the next event of a Poisson process of one event a unit.
-    pub(super) fn wait(&mut self) -> f32 {
+    pub(crate) fn wait(&mut self) -> f32 {
         -libm::logf(1.0 - self.share())
     }
 
     /// A point of the cube from −1 to 1.
-    pub(super) fn in_cube(&mut self) -> Vec3 {
+    pub(crate) fn in_cube(&mut self) -> Vec3 {
         2.0 * Vec3::new(self.share(), self.share(), self.share()) - 1.0
     }
 }

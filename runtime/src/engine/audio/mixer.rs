@@ -1,0 +1,88 @@
+//! Plays the taps of all voices, sixteen at a time, one in each lane.
+
+use super::tap::Tap;
+use super::voice::Voice;
+use crate::dsp::simd::{interleave, transpose, vectorised};
+use crate::dsp::{
+    BLOCK, DelayLine, EqualiserBank, Frames, LANES, Lanes, Matrix, Pace, Row, SILENT_FRAMES,
+    Shelves, mix,
+};
+use arrayvec::ArrayVec;
+
+pub(super) struct Mixer {
+    pace: Pace,
+    shelves: Shelves,
+    rows: [Row; LANES],
+    frames: Frames,
+    bank: EqualiserBank,
+    /// The pans before and after the block.
+    pans: [Matrix; 2],
+}
+
+/// The taps that are waiting for their lanes to fill.
+type Group<'a> = ArrayVec<(&'a mut Tap, &'a DelayLine), LANES>;
+
+impl Mixer {
+    pub(super) fn new(sample_rate: u32) -> Self {
+        Self {
+            pace: Pace::new(sample_rate),
+            shelves: Shelves::new(sample_rate),
+            rows: [[0.0; BLOCK + LANES]; LANES],
+            frames: SILENT_FRAMES,
+            bank: EqualiserBank::default(),
+            pans: Default::default(),
+        }
+    }
+
+    /// Adds the direct and early paths to `panned`, and the sends to `sends`.
+    pub(super) fn play(
+        &mut self,
+        voices: &mut [Option<Box<Voice>>],
+        panned: &mut Frames,
+        sends: &mut Frames,
+    ) {
+        let mut buses = [(Group::new(), panned), (Group::new(), sends)];
+        for voice in voices.iter_mut().flatten().filter(|voice| !voice.is_idle()) {
+            let Voice { taps, line, .. } = &mut **voice;
+            for tap in taps {
+                let (group, bus) = &mut buses[usize::from(tap.is_send())];
+                group.push((tap, line));
+                if group.is_full() {
+                    play_group(self, group, bus);
+                }
+            }
+        }
+        for (group, bus) in buses.iter_mut().filter(|(group, _)| !group.is_empty()) {
+            play_group(self, group, bus);
+        }
+    }
+}
+
+vectorised! {
+    /// Plays a group into a bus, and empties it.
+    fn play_group<V>(mixer: &mut Mixer, group: &mut Group<'_>, bus: &mut Frames) {
+        let Mixer { pace, shelves, rows, frames, bank, pans: [from, to] } = mixer;
+        for (lane, (tap, line)) in group.iter_mut().enumerate() {
+            line.read::<V>(&tap.sweep, &mut rows[lane]);
+            (bank.from[lane], bank.to[lane]) = tap.equaliser.step::<V>(pace);
+            bank.state[lane] = tap.filter_state;
+            let (before, after) = tap.pan.step::<V>(pace);
+            (V::load(&before.0) * V::splat(tap.fade.gain())).store(&mut from[lane].0);
+            tap.fade.step(if tap.is_leaving { -pace.fade } else { pace.fade });
+            (V::load(&after.0) * V::splat(tap.fade.gain())).store(&mut to[lane].0);
+        }
+        for lane in group.len()..LANES {
+            for row in [&mut bank.from, &mut bank.to, &mut bank.state, &mut *from, &mut *to] {
+                row[lane] = Lanes::ZERO;
+            }
+        }
+        interleave::<V, { BLOCK + LANES }>(rows, frames);
+        bank.transpose::<V>();
+        bank.run::<V>(shelves, frames);
+        transpose::<V>(&mut bank.state);
+        mix::<V>(frames, group.len(), [from, to], bus);
+        for ((tap, _), state) in group.drain(..).zip(&bank.state) {
+            tap.filter_state = *state;
+        }
+    }
+}

@@ -1,0 +1,79 @@
+//! Gives the voices and the early paths to what is loudest at the listener.
+
+use super::super::SourceId;
+use super::super::source::Source;
+use super::Share;
+use crate::Bands;
+use sonobake_format::units::db_to_energy;
+use std::collections::BTreeMap;
+
+/// What is played already counts for this much more, 3 dB, so that near equals do not take turns.
+const INCUMBENCY: f32 = 2.0;
+
+pub(super) struct Budget {
+    voices: usize,
+    early_paths: usize,
+    /// Each claim's loudness and its owner.
+    claims: Vec<(f32, SourceId)>,
+}
+
+impl Budget {
+    pub(super) fn new(voices: usize, early_paths: usize) -> Self {
+        Self { voices, early_paths, claims: Vec::with_capacity(crate::MAX_IMAGES) }
+    }
+
+    /// Sets each source's share. Ambiences are always heard.
+    pub(super) fn share_out(&mut self, sources: &mut BTreeMap<SourceId, Source>) {
+        for (&id, source) in sources.iter_mut() {
+            if source.is_stale {
+                weigh(source);
+            }
+            source.memory.share = Share { is_heard: source.is_ambience(), images: 0 };
+            if !source.is_ambience() {
+                let is_held = source.memory.played_share.is_heard;
+                self.claims.push((claim(source, source.memory.energy, is_held), id));
+            }
+        }
+        self.grant(self.voices, sources, |share| share.is_heard = true);
+        for (&id, source) in sources.iter().filter(|(_, source)| source.memory.share.is_heard) {
+            for (rank, &energy) in source.memory.image_energies.iter().enumerate() {
+                let is_held = rank < source.memory.played_share.images;
+                self.claims.push((claim(source, energy, is_held), id));
+            }
+        }
+        self.grant(self.early_paths, sources, |share| share.images += 1);
+    }
+
+    fn grant(
+        &mut self,
+        most: usize,
+        sources: &mut BTreeMap<SourceId, Source>,
+        give: impl Fn(&mut Share),
+    ) {
+        if most < self.claims.len() {
+            self.claims
+                .select_nth_unstable_by(most, |a, b| b.0.total_cmp(&a.0).then(a.1.cmp(&b.1)));
+        }
+        for (_, id) in self.claims.drain(..).take(most) {
+            sources.entry(id).and_modify(|source| give(&mut source.memory.share));
+        }
+    }
+}
+
+/// How loud some of a source's energy is at the listener.
+pub(super) fn loudness(source: &Source, energy: f32) -> f32 {
+    source.gain * source.gain * source.power * energy
+}
+
+fn claim(source: &Source, energy: f32, is_held: bool) -> f32 {
+    loudness(source, energy) * if is_held { INCUMBENCY } else { 1.0 }
+}
+
+fn weigh(source: &mut Source) {
+    let total = |levels: &Bands| levels.iter().copied().map(db_to_energy).sum::<f32>();
+    let (heard, memory) = (&source.heard, &mut source.memory);
+    memory.image_energies = heard.images.iter().map(|image| total(&image.gain_db)).collect();
+    memory.image_energies.sort_unstable_by(|a, b| b.total_cmp(a));
+    let early: f32 = memory.image_energies.iter().sum();
+    memory.energy = total(&heard.direct.gain_db) + early + total(&heard.reverb.level_db);
+}

@@ -1,0 +1,251 @@
+//! Lets sources of like decay and direction share a tail.
+//!
+//! The loudest slope chooses first, and a tail takes its decay from the loudest that uses it. So a
+//! quiet or faulty source never changes how a louder one rings.
+
+use super::super::SourceId;
+use super::super::message::{TailTarget, ZONES};
+use super::super::source::Source;
+use super::INAUDIBLE;
+use super::budget::loudness;
+use crate::dsp::{LANES, Lanes};
+use crate::output::beam;
+use crate::reverb::{T60_RANGE_S, Tuning, Widener};
+use crate::{BANDS, Bands, Reverb, Slope};
+use arrayvec::ArrayVec;
+use glam::Vec3;
+use sonobake_format::harmonics::{mean_direction, order_of};
+use sonobake_format::units::db_to_energy;
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+/// The bands of each zone.
+const ZONE_BANDS: [Range<usize>; ZONES] = [0..3, 3..6, 6..8];
+
+/// While tails are plenty, decays this far apart are alike: 3%, under the 5% that can be heard.
+const ALIKE: f32 = 0.03;
+
+/// After the first few, each tail that is taken widens that by this factor, so that some are left
+/// for rooms that are really different.
+const SCARCITY: f32 = 1.28;
+const PLENTY: usize = 4;
+
+/// A mean direction that differs by 1 counts as a decay that differs by this.
+const DIRECTION_WEIGHT: f32 = 0.15;
+
+/// The tail that a slope already feeds seems this much nearer, so that it does not flit.
+const LOYALTY: f32 = 0.6;
+
+/// A tail follows a decay to within this of the one that it was started for: a factor of 1.8.
+const REACH: f32 = 0.6;
+
+/// After a teleport, the tails of the place that was left die within this time.
+const PARTING_T60_S: f32 = 0.3;
+
+/// One slope of one source.
+#[derive(Clone)]
+pub(super) struct Want {
+    tuning: Tuning,
+    /// The logarithm of each band's decay time.
+    decay: Bands,
+    directions: [Vec3; ZONES],
+    energy: Bands,
+    tail: Option<usize>,
+}
+
+impl Want {
+    /// Replaces a source's wants. Each keeps the tail of the one that it replaces.
+    pub(super) fn renew(wants: &mut ArrayVec<Self, 2>, reverb: &Reverb) {
+        let whole = [Slope::new(reverb.t30_s, reverb.level_db)];
+        let slopes = if reverb.slopes.is_empty() { &whole[..] } else { &reverb.slopes };
+        let before = std::mem::take(wants);
+        wants.extend(slopes.iter().filter_map(|slope| Self::new(slope, reverb)));
+        for want in wants {
+            let nearest = before.iter().min_by(|a, b| want.unlike(a).total_cmp(&want.unlike(b)));
+            want.tail = nearest.and_then(|old| old.tail);
+        }
+    }
+
+    fn new(slope: &Slope, reverb: &Reverb) -> Option<Self> {
+        let energy = slope.level_db.map(db_to_energy);
+        let rings = |band: &usize| slope.t60_s[*band] > 0.0 && energy[*band] > INAUDIBLE;
+        let mut t60_s = [0.0; BANDS];
+        for (band, t60_s) in t60_s.iter_mut().enumerate() {
+            // A silent band has no decay time, and takes its neighbour's.
+            let nearest = (0..BANDS).filter(rings).min_by_key(|other| other.abs_diff(band))?;
+            *t60_s = slope.t60_s[nearest].clamp(T60_RANGE_S[0], T60_RANGE_S[1]);
+        }
+        let directions = ZONE_BANDS.map(|bands| {
+            let each = bands.clone().map(|band| mean_direction(&reverb.harmonics[band]));
+            let (direction, focus) =
+                (each.sum::<Vec3>() / bands.len() as f32).normalize_and_length();
+            direction * focus.min(1.0)
+        });
+        Some(Self {
+            tuning: Tuning { t60_s, mean_free_path_m: reverb.mean_free_path_m },
+            decay: t60_s.map(libm::logf),
+            directions,
+            energy,
+            tail: None,
+        })
+    }
+
+    /// Each tail that a source feeds, and with how much energy.
+    pub(super) fn sends(wants: &[Self]) -> ArrayVec<(usize, Bands), 2> {
+        let mut sends = ArrayVec::<(usize, Bands), 2>::new();
+        for (tail, energy) in wants.iter().filter_map(|want| Some((want.tail?, want.energy))) {
+            // Two sends into one tail would add in amplitude.
+            match sends.iter_mut().find(|send| send.0 == tail) {
+                Some((_, sum)) => sum.iter_mut().zip(energy).for_each(|(sum, more)| *sum += more),
+                None => sends.push((tail, energy)),
+            }
+        }
+        sends
+    }
+
+    /// How unlike another it is.
+    fn unlike(&self, other: &Self) -> f32 {
+        let turned = self.directions[1].distance(other.directions[1]);
+        apart(&self.decay, &other.decay) + DIRECTION_WEIGHT * turned
+    }
+}
+
+/// The root mean square of the differences between two decays.
+fn apart(a: &Bands, b: &Bands) -> f32 {
+    (a.iter().zip(b).map(|(a, b)| (a - b) * (a - b)).sum::<f32>() / BANDS as f32).sqrt()
+}
+
+#[derive(Default)]
+struct Seat {
+    /// The loudest slope that it has, or had when it was last used.
+    leader: Option<Want>,
+    /// The decay that it was started for.
+    origin: Bands,
+    is_taken: bool,
+    /// The loudness of the loudest slope that had it at the last update, if any did.
+    held: Option<f32>,
+    /// The mean of its users' directions, weighted by their loudness, and the sum of the weights.
+    directions: [Vec3; ZONES],
+    weight: f32,
+}
+
+pub(super) struct Sharing {
+    seats: Vec<Seat>,
+    /// Each slope's loudness, source and place in it.
+    queue: Vec<(f32, SourceId, usize)>,
+}
+
+impl Sharing {
+    pub(super) fn new(tails: usize) -> Self {
+        Self { seats: (0..tails).map(|_| Seat::default()).collect(), queue: Vec::with_capacity(2) }
+    }
+
+    /// Gives every slope a tail, and says what each tail is to do.
+    pub(super) fn assign(
+        &mut self,
+        sources: &mut BTreeMap<SourceId, Source>,
+        ringing: u32,
+        teleported: bool,
+        targets: &mut [Option<TailTarget>; LANES],
+    ) {
+        self.line_up(sources);
+        for turn in 0..self.queue.len() {
+            let (loudness, id, slope) = self.queue[turn];
+            let Some(source) = sources.get_mut(&id) else { continue };
+            let want = &mut source.memory.wants[slope];
+            let tail = self.choose(want, ringing);
+            self.seats[tail].admit(want, loudness);
+            want.tail = Some(tail);
+        }
+        for (seat, target) in self.seats.iter_mut().zip(targets) {
+            if let Some(leader) = seat.leader.as_mut().filter(|_| teleported && !seat.is_taken) {
+                leader.tuning.t60_s = leader.tuning.t60_s.map(|t60_s| t60_s.min(PARTING_T60_S));
+            }
+            *target = seat.target();
+        }
+    }
+
+    fn line_up(&mut self, sources: &BTreeMap<SourceId, Source>) {
+        self.queue.clear();
+        self.seats.iter_mut().for_each(|seat| (seat.is_taken, seat.held) = (false, None));
+        for (&id, source) in sources {
+            for (slope, want) in source.memory.wants.iter().enumerate() {
+                let loudness = loudness(source, want.energy.iter().sum()).max(1e-30);
+                self.queue.push((loudness, id, slope));
+                if let Some(seat) = want.tail.map(|tail| &mut self.seats[tail]) {
+                    seat.held = Some(seat.held.unwrap_or(0.0).max(loudness));
+                }
+            }
+        }
+        self.queue.sort_unstable_by(|a, b| b.0.total_cmp(&a.0).then((a.1, a.2).cmp(&(b.1, b.2))));
+    }
+
+    fn choose(&mut self, want: &Want, ringing: u32) -> usize {
+        let seats = || self.seats.iter().enumerate();
+        let unlike = |tail: usize, seat: &Seat| {
+            let loyalty = if want.tail == Some(tail) { LOYALTY } else { 1.0 };
+            seat.leader.as_ref().map_or(f32::MAX, |leader| want.unlike(leader) * loyalty)
+        };
+        let taken = || seats().filter(|(_, seat)| seat.is_taken);
+        let nearest = least(taken().map(|(tail, seat)| (tail, unlike(tail, seat))));
+        let scarcity = taken().count().saturating_sub(PLENTY) * (LANES - PLENTY)
+            / self.seats.len().saturating_sub(PLENTY).max(1);
+        let alike = ALIKE * SCARCITY.powi(scarcity as i32);
+        // Leaving a tail of one's own takes a closer likeness than joining from nowhere.
+        let own = want.tail.filter(|&tail| {
+            !self.seats[tail].is_taken && apart(&want.decay, &self.seats[tail].origin) < REACH
+        });
+        let bar = if own.is_some() { alike * LOYALTY } else { alike };
+        if let Some((tail, _)) = nearest.filter(|&(_, unlike)| unlike < bar) {
+            return tail;
+        }
+        if let Some(tail) = own {
+            return tail;
+        }
+        let open = || seats().filter(|(_, seat)| !seat.is_taken);
+        let unheld = || open().filter(|(_, seat)| seat.held.is_none());
+        let left = least(unheld().map(|(tail, seat)| (tail, unlike(tail, seat))));
+        let silent = unheld().map(|(tail, _)| tail).find(|tail| ringing >> tail & 1 == 0);
+        let quietest = least(open().map(|(tail, seat)| (tail, seat.held.unwrap_or(0.0))));
+        let fitting = left.filter(|&(_, unlike)| unlike < alike).map(|(tail, _)| tail);
+        match fitting.or(silent).or(left.or(quietest).map(|(tail, _)| tail)) {
+            Some(tail) => {
+                self.seats[tail].origin = want.decay;
+                tail
+            }
+            None => nearest.map_or(0, |(tail, _)| tail),
+        }
+    }
+}
+
+fn least(scores: impl Iterator<Item = (usize, f32)>) -> Option<(usize, f32)> {
+    scores.min_by(|a, b| a.1.total_cmp(&b.1))
+}
+
+impl Seat {
+    fn admit(&mut self, want: &Want, loudness: f32) {
+        if !std::mem::replace(&mut self.is_taken, true) {
+            self.leader = Some(want.clone());
+            (self.directions, self.weight) = ([Vec3::ZERO; ZONES], 0.0);
+        }
+        self.weight += loudness;
+        for (mean, direction) in self.directions.iter_mut().zip(want.directions) {
+            *mean = mean.lerp(direction, loudness / self.weight);
+        }
+    }
+
+    /// The pressure is the first output alone. Each order has a share of it, from the mean
+    /// direction, and makes up the rest of its energy with outputs of its own.
+    fn target(&self) -> Option<TailTarget> {
+        let spread = |mean: Vec3| {
+            let focus = mean.length_squared().min(1.0);
+            let rest = |term| (1.0 - focus.powi(order_of(term) as i32)).sqrt();
+            Lanes(std::array::from_fn(rest)) * Widener::diffuse_gains()
+        };
+        Some(TailTarget {
+            tuning: self.leader.as_ref()?.tuning.clone(),
+            beams: self.directions.map(beam),
+            spreads: self.directions.map(spread),
+        })
+    }
+}
