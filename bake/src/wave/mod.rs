@@ -5,6 +5,8 @@
 
 mod grid;
 mod solver;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use grid::{Grid, Space};
 pub(crate) use solver::{Recording, Sample, Solver, Source, flush_denormals};
@@ -21,7 +23,7 @@ pub(crate) const LANES: usize = 16;
 const COURANT_SQUARED: f32 = 85.0 / 256.0;
 
 /// The depth of the absorbing layer, in cells.
-const LAYER: usize = 6;
+const LAYER: usize = 4;
 
 /// The cells beyond each side of the bounds: the layer, then a shell that is held at zero.
 const MARGIN: usize = LAYER + 1;

@@ -9,7 +9,7 @@ use std::ops::{Add, Mul, Sub};
 
 /// A vector. Making one is unsafe, since the processor must have its instructions; having one
 /// proves that it does.
-pub(super) trait Lanes:
+pub(in crate::wave) trait Lanes:
     Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self>
 {
     /// # Safety

@@ -3,34 +3,27 @@
 //! Along the axis that it damps, each cell and each link of the layer is stretched by
 //! s = κ·(1 + h / (α + iω)), with ω in radians a step. Dividing a difference by s is a filter of
 //! one state. The values were fitted by `scripts/fit_layer.py` to the reflection of this very
-//! scheme, down to grazing incidence, which is why six cells are enough.
+//! scheme, down to grazing incidence, which is why four cells are enough.
 
 use crate::wave::{LANES, LAYER, MARGIN};
 
-/// κ and h, outward: the first cell, the link after it, the second cell, and so on.
-const STRETCH: [(f64, f64); 2 * LAYER] = [
-    (1.0, 0.2582),
-    (1.685, 0.4621),
-    (3.3, 0.3882),
-    (5.731, 0.3112),
-    (9.218, 0.2621),
-    (14.374, 0.2271),
-    (21.219, 0.2123),
-    (33.224, 0.1856),
-    (47.671, 0.1861),
-    (84.514, 0.1482),
-    (102.734, 0.1789),
+/// κ, h and α, outward: the first cell, the link after it, the second cell, and so on.
+const STRETCH: [(f64, f64, f64); 2 * LAYER] = [
+    (1.000, 0.1232, 0.0507),
+    (1.205, 0.3162, 0.0519),
+    (1.670, 0.4115, 0.0487),
+    (2.447, 0.4461, 0.0467),
+    (3.792, 0.4406, 0.0475),
+    (6.068, 0.4214, 0.0527),
+    (11.351, 0.3539, 0.0679),
     // The link to the shell has no state, so the shell's rows need no update.
-    (562.263, 0.0),
+    (40.290, 0.0000, 0.0183),
 ];
-
-/// α. Without it a steady pressure in the layer's corners would be free to drift.
-const SHIFT: f64 = 0.004;
 
 /// `state = hold·state + feed·x`, then `y = pass·x + state`.
 #[derive(Debug, Clone, Copy)]
 #[repr(C)]
-pub(super) struct Filter<T> {
+pub(in crate::wave) struct Filter<T> {
     pub pass: T,
     pub hold: T,
     pub feed: T,
@@ -43,12 +36,12 @@ impl Filter<f32> {
     /// The filter `halves` half cells from the grid's nearer end, where the shell's centre is.
     fn at(halves: usize) -> Self {
         let Some(depth) = (2 * LAYER).checked_sub(halves) else { return Self::NONE };
-        let Some(&(kappa, h)) = STRETCH.get(depth) else { return Self::SHUT };
+        let Some(&(kappa, h, alpha)) = STRETCH.get(depth) else { return Self::SHUT };
         // The bilinear transform keeps the gain at the highest frequency at 1/κ, so the layer is
         // stable wherever the air is.
         let pole = |rate: f64| (2.0 - rate) / (2.0 + rate);
-        let (zero, hold) = (pole(SHIFT), pole(SHIFT + h));
-        let gain = (2.0 + SHIFT) / (2.0 + SHIFT + h) / kappa;
+        let (zero, hold) = (pole(alpha), pole(alpha + h));
+        let gain = (2.0 + alpha) / (2.0 + alpha + h) / kappa;
         let feed = gain * (1.0 - zero / hold);
         Self { pass: (gain - feed) as f32, hold: hold as f32, feed: feed as f32 }
     }
@@ -57,14 +50,14 @@ impl Filter<f32> {
 /// The filters of one cell along one axis.
 #[derive(Debug, Clone, Copy)]
 #[repr(C)]
-pub(super) struct Damping<T> {
+pub(in crate::wave) struct Damping<T> {
     pub lower: Filter<T>,
     pub centre: Filter<T>,
     pub upper: Filter<T>,
 }
 
 /// The filters of the cell at `position`, on an axis of `size` cells.
-pub(super) fn damping(position: usize, size: usize) -> Damping<f32> {
+pub(in crate::wave) fn damping(position: usize, size: usize) -> Damping<f32> {
     let at = |halves: usize| Filter::at(halves.min((2 * size - 2).saturating_sub(halves)));
     let centre = 2 * position;
     Damping { lower: at(centre.saturating_sub(1)), centre: at(centre), upper: at(centre + 1) }

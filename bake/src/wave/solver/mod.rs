@@ -6,7 +6,7 @@
 mod denormals;
 mod kernel;
 mod lanes;
-mod layer;
+pub(super) mod layer;
 mod listeners;
 mod memory;
 mod sources;
@@ -66,6 +66,12 @@ impl Solver {
             steps_per_sample: steps_per_sample.max(1),
             width: Width::chosen(),
         })
+    }
+
+    /// The same solver at another width, or at the widest that the processor runs.
+    #[cfg(test)]
+    pub(super) fn at_width(self, width: Width) -> Self {
+        Self { width: Width::available().filter(|&w| w <= width).max().unwrap(), ..self }
     }
 
     /// The indices of the listeners that a wave can reach, rising. A recording holds only these.
