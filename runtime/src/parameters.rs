@@ -162,7 +162,11 @@ impl Reverb {
 pub struct AmbienceParameters {
     /// The energy of all the bins. With the ambience's gain it gives the RMS in dBFS.
     pub level_db: f32,
-    /// The event loudness density, in bins 3 dB wide, loudest first.
+    /// The standard error that the bake's random pulses leave in `level_db`.
+    pub error_db: f32,
+    /// The event loudness density, loudest first. Each bin is a class by rank: the loudest 1/128 of
+    /// an arrival for each event, the next 1/128, then 1/64, and so on. So the bin of an index
+    /// changes smoothly as the listener moves, and neighbours may be equally loud.
     pub bins: ArrayVec<LoudnessBin, MAX_BINS>,
     /// Where it mostly comes from.
     pub direction: [f32; 3],
@@ -172,7 +176,7 @@ pub struct AmbienceParameters {
     pub loud: [f32; 25],
     /// The same for the quiet arrivals.
     pub quiet: [f32; 25],
-    /// What edges, doors and air take from each band. It sets the colour, and `level_db` the level.
+    /// What edges, doors and air leave of each band, against 1 kHz. It sets only the colour.
     pub filter_db: Bands,
     /// The room around the listener, as a source 1 m away would excite it.
     pub reverb: Reverb,
@@ -185,6 +189,7 @@ impl Default for AmbienceParameters {
         let all_round = std::array::from_fn(|index| if index == 0 { 1.0 } else { 0.0 });
         Self {
             level_db: SILENCE_DB,
+            error_db: 0.0,
             bins: ArrayVec::new(),
             direction: [0.0; 3],
             split_db: SILENCE_DB,

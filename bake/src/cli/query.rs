@@ -111,10 +111,11 @@ fn source_json(heard: &SourceParameters) -> Value {
 }
 
 fn ambience_json(heard: &AmbienceParameters) -> Value {
-    let bin = |bin: &LoudnessBin| json!({ "loudness_db": number(bin.loudness_db), "density": number(bin.density) });
+    let bin = |bin: LoudnessBin| json!({ "loudness_db": number(bin.loudness_db), "density": number(bin.density) });
     json!({
         "level_db": number(heard.level_db),
-        "bins": heard.bins.iter().map(bin).collect::<Value>(),
+        "error_db": number(heard.error_db),
+        "bins": heard.histogram().map(bin).collect::<Value>(),
         "direction": numbers(&heard.direction),
         "split_db": number(heard.split_db),
         "harmonics": { "loud": numbers(&heard.loud), "quiet": numbers(&heard.quiet) },
@@ -157,8 +158,8 @@ fn source_text(heard: &SourceParameters) -> String {
 }
 
 fn ambience_text(heard: &AmbienceParameters) -> String {
-    let arrivals: f32 = heard.bins.iter().map(|bin| bin.density).sum();
-    let densest = heard.bins.iter().map(|bin| bin.density).fold(f32::MIN_POSITIVE, f32::max);
+    let arrivals = heard.density();
+    let densest = heard.histogram().map(|bin| bin.density).fold(f32::MIN_POSITIVE, f32::max);
     let mut lines = vec![
         format!(
             "{:.1} dB, from {}; {arrivals:.2} arrivals for each event\n",
@@ -169,7 +170,7 @@ fn ambience_text(heard: &AmbienceParameters) -> String {
         band_row("colour, dB", heard.filter_db, 1) + "\n",
         "loudness  arrivals".into(),
     ];
-    for bin in &heard.bins {
+    for bin in heard.histogram() {
         let bar = "#".repeat((40.0 * bin.density / densest).ceil() as usize);
         lines.push(format!("{:>5.1} dB  {:>8.4}  {bar}", bin.loudness_db, bin.density));
     }

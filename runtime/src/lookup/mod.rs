@@ -158,7 +158,7 @@ impl Lookup {
         let lookup = get_or_open(&mut self.ambiences[ambience], || {
             AmbienceLookup::new(field, self.pack.header())
         })?;
-        let mut heard = lookup.hear(&mut self.space, &self.doors, &listener)?;
+        let mut heard = lookup.hear(&self.space, &self.doors, &listener)?;
         heard.listener_status = listener.status;
         let rooms = get_or_open(&mut self.rooms, || {
             RoomsLookup::new(self.pack.rooms()?, self.pack.header())
