@@ -74,3 +74,6 @@ impl Sound {
 fn too_long() -> String {
     format!("it holds more than {MAX_SAMPLES} samples")
 }
+
+#[cfg(test)]
+mod tests;

@@ -33,21 +33,39 @@ pub(super) fn decode(bytes: &[u8]) -> Result<Option<Sound>, String> {
     let (channels, rate, frame_bytes) =
         (field(2, 2)? as usize, field(4, 4)? as u32, field(12, 2)? as usize);
     let width = frame_bytes.checked_div(channels).ok_or("it has no channels")?;
-    let convert: fn(u64, usize) -> f32 = match (encoding, width) {
-        (INTEGER, 1) => |bits, _| (bits as f32 - 128.0) / 128.0,
-        (INTEGER, 2..=8) => {
-            |bits, width| (bits << (64 - 8 * width)) as i64 as f32 / -(i64::MIN as f32)
-        }
-        (FLOAT, 4) => |bits, _| f32::from_bits(bits as u32),
-        (FLOAT, 8) => |bits, _| f64::from_bits(bits) as f32,
-        _ => return Err(format!("it has samples of {width} bytes")),
-    };
+    if ![(FLOAT, 4), (FLOAT, 8)].contains(&(encoding, width))
+        && (encoding == FLOAT || !(1..=8).contains(&width))
+    {
+        return Err(format!("it has samples of {width} bytes"));
+    }
     if data.len() / width > MAX_SAMPLES {
         return Err(too_long());
     }
-    let samples: Vec<f32> =
-        data.chunks_exact(width).map(|sample| convert(number(sample), width)).collect();
+    let words = data.chunks_exact(width).map(number);
+    let samples: Vec<f32> = match (encoding, width) {
+        (FLOAT, 4) => words.map(|word| f32::from_bits(word as u32)).collect(),
+        (FLOAT, _) => words.map(|word| f64::from_bits(word) as f32).collect(),
+        (_, 1) => words.map(|word| (word as f32 - 128.0) / 128.0).collect(),
+        _ => {
+            let valid_bits = if field(0, 2)? == EXTENSIBLE { field(18, 2)? } else { field(14, 2)? };
+            let bits = used_bits(words.clone(), 8 * width as u32, valid_bits as u32);
+            words.map(|word| (word << (64 - bits)) as i64 as f32 / -(i64::MIN as f32)).collect()
+        }
+    };
     Ok(Some(Sound::from_interleaved(rate, channels, &samples)))
+}
+
+/// How many of a word's low bits make the sample.
+///
+/// Samples narrower than their words belong in the high bits, with zeros below. hound and ALSA put
+/// them in the low bits, and they would read 48 dB too quiet.
+fn used_bits(mut words: impl Iterator<Item = u64> + Clone, word_bits: u32, valid_bits: u32) -> u32 {
+    if !(1..word_bits).contains(&valid_bits) {
+        return word_bits;
+    }
+    let padding = (1 << (word_bits - valid_bits)) - 1;
+    let top_is_empty = words.clone().all(|word| [0, padding].contains(&(word >> valid_bits)));
+    if top_is_empty && words.any(|word| word & padding != 0) { valid_bits } else { word_bits }
 }
 
 /// The contents of the `fmt ` and `data` chunks.
