@@ -1,7 +1,7 @@
 //! A whole bake: scene in, pack out.
 
 use crate::error::{Error, Result};
-use crate::jobs::{Cache, Estimate, Runner, available_memory};
+use crate::jobs::{Batch, Cache, Estimate, Export, Kind, Runner, available_memory};
 use crate::level::{Level, Quality};
 use crate::summary::{Forecast, RaySummary, Summary, WaveSummary};
 use crate::warning::Warnings;
@@ -131,7 +131,35 @@ impl Bake {
         summary.seconds = started.elapsed().as_secs_f64();
         Ok((pack, summary))
     }
+
+    /// Writes into `folder` the jobs that `cache` lacks and that wait for no other.
+    pub(crate) fn export(self, cache: Cache, folder: &Path) -> Result<Vec<Batch>> {
+        let Self { level, space, mut warnings, threads, .. } = self;
+        let runner = Runner::exporting(cache, Export::new(folder)?);
+        threads.install(|| {
+            let mut batches = Vec::new();
+            for source in &level.ambiences {
+                batches.extend(runner.exported_by(ambience::bake(
+                    &level,
+                    &space,
+                    source,
+                    &runner,
+                    &mut warnings,
+                ))?);
+            }
+            batches.extend(runner.exported_by(rooms::bake(
+                &level,
+                &space,
+                &runner,
+                &mut warnings,
+            ))?);
+            Ok(batches)
+        })
+    }
 }
+
+/// Every kind of job that [`Bake::export`] writes.
+pub(crate) const JOB_KINDS: &[Kind] = &[ambience::JOB];
 
 /// Places the keys and sums up the work, refusing first what is quickest to refuse.
 fn survey(level: &Level, warnings: &mut Warnings) -> Result<(Space, Estimate)> {

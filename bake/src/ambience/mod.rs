@@ -20,7 +20,7 @@ mod source;
 mod ways;
 
 use crate::error::{Error, Result};
-use crate::jobs::{Estimate, Runner};
+use crate::jobs::{Estimate, Kind, Runner};
 use crate::level::{Ambience, Level, Shape};
 use crate::warning::Warnings;
 use job::{Outcome, Simulation};
@@ -29,6 +29,8 @@ use sonobake_format::ambience::{Field, MAX_PASSAGES};
 use sonobake_format::bounds::Bounds;
 use sonobake_format::space::{Door, Space};
 use sonobake_trace::{Geometry, Material, Triangle};
+
+pub(crate) const JOB: Kind = Kind::of::<Simulation>();
 
 /// The least that is simulated round a source, whatever its `range`.
 const LEAST_RANGE_M: f32 = 1.0;

@@ -1,7 +1,7 @@
 //! Runs batches of jobs on the threads, or finds their results in the cache.
 
-use super::{Bar, Cache, Job, encode};
-use crate::error::Result;
+use super::{Bar, Batch, Cache, Export, Job, encode};
+use crate::error::{Error, Result};
 use crate::warning::Warnings;
 use rayon::prelude::*;
 use std::sync::OnceLock;
@@ -12,6 +12,8 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 pub(crate) struct Runner {
     cache: Option<Cache>,
     shows_progress: bool,
+    /// Where jobs go in place of being run.
+    export: Option<Export>,
     jobs: AtomicU64,
     jobs_cached: AtomicU64,
     /// Why a result could not be kept. The bake goes on without.
@@ -21,6 +23,17 @@ pub(crate) struct Runner {
 impl Runner {
     pub(crate) fn new(cache: Option<Cache>, shows_progress: bool) -> Self {
         Self { cache, shows_progress, ..Self::default() }
+    }
+
+    /// A runner that runs nothing: it exports a batch that the cache lacks, and fails.
+    pub(crate) fn exporting(cache: Cache, export: Export) -> Self {
+        Self { cache: Some(cache), export: Some(export), ..Self::default() }
+    }
+
+    /// The batches on which a stage stopped. If there are none, any error of its is a true one.
+    pub(crate) fn exported_by<T>(&self, stage: Result<T>) -> Result<Vec<Batch>> {
+        let batches = self.export.as_ref().map(Export::take).unwrap_or_default();
+        if batches.is_empty() { stage.map(|_| batches) } else { Ok(batches) }
     }
 
     /// The outputs of `jobs`, in their order. They run side by side under a bar called `label`.
@@ -35,6 +48,11 @@ impl Runner {
         self.jobs.fetch_add(jobs.len() as u64, Relaxed);
         self.jobs_cached.fetch_add((jobs.len() - missing) as u64, Relaxed);
         if missing > 0 {
+            if let Some(export) = &self.export {
+                let lacking = slots.iter().zip(jobs).filter(|(slot, _)| slot.output.is_none());
+                export.add(label, shared, lacking.map(|(slot, job)| (slot.name.as_str(), job)))?;
+                return Err(Error::new("the jobs were exported"));
+            }
             let bar = Bar::new(label, missing, self.shows_progress);
             let prepared = J::prepare(shared)?;
             let run = |(job, slot): (&J, &mut Slot<J>)| -> Result<()> {
