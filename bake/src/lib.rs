@@ -12,6 +12,7 @@ mod materials;
 mod mesh;
 mod output;
 mod pack_file;
+mod perform;
 mod pipeline;
 mod rooms;
 mod scene;

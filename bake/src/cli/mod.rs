@@ -5,10 +5,16 @@ mod arguments;
 mod bake;
 mod completions;
 mod console;
+mod demo;
 mod info;
 mod init;
+mod ir;
+mod job;
 mod materials;
+mod play;
 mod query;
+mod render;
+mod rendering;
 mod schema;
 
 use crate::error::Result;
@@ -24,6 +30,8 @@ use std::process::ExitCode;
     after_help = "New here? `sonobake demo` bakes a level and renders a walk through it."
 )]
 enum Command {
+    /// Write an example level, bake it, and render a walk through it
+    Demo(demo::Arguments),
     /// Write a commented scene for a mesh, with its materials guessed
     Init(init::Arguments),
     /// Simulate a scene or a bare mesh, and write its pack
@@ -32,6 +40,14 @@ enum Command {
     Info(info::Arguments),
     /// Print the parameters that the runtime would use at a place
     Query(query::Arguments),
+    /// Write the response to an impulse, through the real runtime
+    Ir(ir::Arguments),
+    /// Render a take to a WAV
+    Render(render::Arguments),
+    /// Play a take on the sound card
+    Play(play::Arguments),
+    /// Export and run a bake's jobs, for a cluster
+    Job(job::Arguments),
     /// List the library of materials
     Materials(materials::Arguments),
     /// Print the JSON Schema of scenes or of takes, for an editor
@@ -49,6 +65,11 @@ impl Command {
             Self::Materials(arguments) => materials::run(arguments)?,
             Self::Schema(arguments) => schema::run(arguments)?,
             Self::Completions(arguments) => completions::run(arguments)?,
+            Self::Job(arguments) => job::run(arguments)?,
+            Self::Demo(arguments) => demo::run(arguments)?,
+            Self::Ir(arguments) => ir::run(arguments)?,
+            Self::Render(arguments) => render::run(arguments)?,
+            Self::Play(arguments) => play::run(arguments)?,
             Self::Bake(arguments) => bake::run(arguments)?,
             Self::Info(arguments) => info::run(arguments)?,
             Self::Query(arguments) => query::run(arguments)?,

@@ -1,0 +1,108 @@
+//! What `ir`, `render`, `play` and `demo` share: the engine's flags, and the level of a take.
+
+use super::{bake, console};
+use crate::error::Result;
+use crate::pack_file::PackFile;
+use crate::perform::Performance;
+use crate::sound::Sound;
+use crate::take::{Stage, Take};
+use crate::warning::Warnings;
+use sonobake_runtime::{EngineSettings, Layout, ReverbKind};
+use std::path::Path;
+
+#[derive(Clone, Copy, Default, clap::ValueEnum)]
+enum ReverbName {
+    /// A feedback network: directional, quick to follow, and the cheapest
+    #[default]
+    Ambisonic,
+}
+
+#[derive(Clone, Copy, Default, clap::ValueEnum)]
+enum LayoutName {
+    /// For headphones
+    #[default]
+    Binaural,
+    Mono,
+    Stereo,
+    #[value(name = "5.1")]
+    Surround51,
+    #[value(name = "7.1")]
+    Surround71,
+    /// First-order ambisonics, ACN/SN3D
+    Ambix1,
+    /// Third-order ambisonics, ACN/SN3D
+    Ambix3,
+}
+
+#[derive(clap::Args, Default)]
+pub(super) struct EngineFlags {
+    /// The reverberator
+    #[arg(long, value_name = "R", value_enum, default_value_t)]
+    reverb: ReverbName,
+    /// The output's channels
+    #[arg(long, value_name = "L", value_enum, default_value_t)]
+    layout: LayoutName,
+    /// The sample rate, from 16000 to 192000 [default: 48000]
+    #[arg(long, value_name = "HZ", value_parser = clap::value_parser!(u32).range(16_000..=192_000))]
+    pub rate: Option<u32>,
+}
+
+impl EngineFlags {
+    pub(super) fn settings(&self) -> Result<EngineSettings> {
+        let mut settings = EngineSettings::default();
+        settings.sample_rate = self.rate.unwrap_or(settings.sample_rate);
+        settings.reverb = match self.reverb {
+            ReverbName::Ambisonic => ReverbKind::Ambisonic,
+        };
+        settings.layout = match self.layout {
+            LayoutName::Binaural => Layout::Binaural,
+            LayoutName::Mono => Layout::Mono,
+            LayoutName::Stereo => Layout::Stereo,
+            LayoutName::Surround51 => Layout::Surround51,
+            LayoutName::Surround71 => Layout::Surround71,
+            LayoutName::Ambix1 => Layout::Ambix1,
+            LayoutName::Ambix3 => Layout::Ambix3,
+        };
+        Ok(settings)
+    }
+}
+
+/// A take and its sounds.
+pub(super) struct Script {
+    pub take: Take,
+    pub sounds: Vec<Sound>,
+    pub warnings: Vec<String>,
+}
+
+impl Script {
+    pub(super) fn read(path: &Path) -> Result<Self> {
+        let mut warnings = Warnings::default();
+        let take = Take::read(path, &mut warnings)?;
+        warnings.all().for_each(console::warn);
+        Ok(Self {
+            sounds: Performance::read_sounds(&take)?,
+            take,
+            warnings: warnings.all().map(String::from).collect(),
+        })
+    }
+
+    /// The files that it names.
+    pub(super) fn inputs(&self) -> impl Iterator<Item = &Path> {
+        let (Stage::Pack(level) | Stage::Scene(level)) = &self.take.stage;
+        let sounds = self.take.sources.iter().filter_map(|source| match &source.sound {
+            crate::take::Sound::File(path) => Some(path.as_path()),
+            crate::take::Sound::Builtin(_) => None,
+        });
+        sounds.chain([level.as_path()])
+    }
+
+    /// Its pack. A scene is baked through the cache, so an unchanged one is not simulated again.
+    pub(super) fn level(&self) -> Result<PackFile> {
+        match &self.take.stage {
+            Stage::Pack(path) => PackFile::read(path),
+            Stage::Scene(path) => {
+                PackFile::from_bytes(path, bake::bake(path, &bake::Options::default())?.0)
+            }
+        }
+    }
+}

@@ -1,0 +1,76 @@
+//! The same scene and seed give the same bytes, and a second bake redoes only what an edit changes.
+
+use crate::TWO_ROOMS;
+use crate::support::Folder;
+use std::sync::LazyLock;
+
+static REFERENCE: LazyLock<Vec<u8>> = LazyLock::new(|| Folder::baked(TWO_ROOMS).read("level.pack"));
+
+fn with_scene() -> Folder {
+    let folder = Folder::new();
+    folder.write("scene.toml", TWO_ROOMS);
+    folder
+}
+
+/// How many jobs a bake into the cache had to run.
+fn jobs_run(folder: &Folder) -> u64 {
+    let summary = folder.json("bake scene.toml -o level.pack --cache cache");
+    summary["jobs"].as_u64().unwrap() - summary["jobs_cached"].as_u64().unwrap()
+}
+
+fn cached(folder: &Folder) -> Vec<std::path::PathBuf> {
+    let paths = std::fs::read_dir(folder.path("cache"))
+        .into_iter()
+        .flatten()
+        .flatten()
+        .map(|entry| entry.path());
+    paths.filter(|path| path.extension().is_some_and(|found| found == "sonobake-result")).collect()
+}
+
+#[test]
+fn threads_and_vector_widths_do_not_change_the_bytes_and_the_seed_does() {
+    let folder = with_scene();
+    for (threads, width) in [(1, "avx512"), (2, "avx2"), (3, "portable")] {
+        let mut bake = folder
+            .command(&format!("bake scene.toml -o level.pack --no-cache --threads {threads}"));
+        assert!(bake.env("SONOBAKE_SIMD", width).output().unwrap().status.success());
+        assert!(folder.read("level.pack") == *REFERENCE, "{threads} threads, {width}");
+    }
+    folder.ok("bake scene.toml -o level.pack --no-cache --seed 1");
+    assert!(folder.read("level.pack") != *REFERENCE);
+}
+
+#[test]
+fn a_second_bake_redoes_only_what_changed() {
+    let folder = with_scene();
+    assert!(jobs_run(&folder) > 2);
+    assert_eq!(jobs_run(&folder), 0);
+    assert!(folder.read("level.pack") == *REFERENCE);
+
+    std::fs::write(&cached(&folder)[0], [7; 100]).unwrap();
+    assert_eq!(jobs_run(&folder), 1, "a damaged entry is redone");
+    assert!(folder.read("level.pack") == *REFERENCE);
+
+    let restyled = "name = \"rain\"\ngrains = \"rain\"\ndensity = 50\ngain_db = -3";
+    folder.write("scene.toml", TWO_ROOMS.replace("name = \"tap\"", restyled));
+    assert_eq!(jobs_run(&folder), 0);
+
+    folder.write("scene.toml", TWO_ROOMS.replace("min = [1, 0.5, 1]", "min = [0.5, 0.5, 1]"));
+    assert_eq!(jobs_run(&folder), 1);
+}
+
+#[test]
+fn a_killed_bake_resumes_and_gives_the_same_bytes() {
+    let folder = with_scene();
+    let mut bake = folder.command("bake scene.toml -o level.pack --cache cache --threads 1");
+    let mut bake = bake.stderr(std::process::Stdio::null()).spawn().unwrap();
+    while cached(&folder).is_empty() {
+        assert!(bake.try_wait().unwrap().is_none());
+        std::thread::sleep(std::time::Duration::from_millis(1));
+    }
+    bake.kill().unwrap();
+    bake.wait().unwrap();
+    let summary = folder.json("bake scene.toml -o level.pack --cache cache");
+    assert!(summary["jobs_cached"].as_u64().unwrap() >= 1);
+    assert!(folder.read("level.pack") == *REFERENCE);
+}
