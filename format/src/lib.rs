@@ -12,6 +12,7 @@ pub mod bounds;
 pub mod codec;
 pub mod container;
 pub mod decay;
+pub mod dice;
 mod error;
 pub mod grains;
 pub mod harmonics;

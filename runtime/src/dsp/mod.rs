@@ -5,7 +5,6 @@
 
 mod delay;
 mod denormals;
-mod dice;
 mod equaliser;
 mod glide;
 mod matrix;
@@ -13,11 +12,11 @@ pub(crate) mod simd;
 
 pub(crate) use delay::{DelayLine, LOOKAHEAD, Row, Sweep};
 pub(crate) use denormals::FlushDenormals;
-pub(crate) use dice::Dice;
 pub(crate) use equaliser::{Equaliser, EqualiserBank, Shelves};
 pub(crate) use glide::{FADE_S, Fade, Glide, Pace, Smoothed};
 pub(crate) use matrix::{Matrix, mix};
 pub(crate) use simd::{LANES, Lanes};
+pub(crate) use sonobake_format::dice::Dice;
 
 /// The frames that are made at a time, at every rate.
 pub(crate) const BLOCK: usize = 128;
