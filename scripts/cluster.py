@@ -8,6 +8,7 @@ cache, and an ordinary bake then finds everything there.
 """
 
 import argparse
+import contextlib
 import json
 import shutil
 import subprocess
@@ -48,12 +49,14 @@ def run_jobs(program: bytes | str, kind: str, inputs: bytes, jobs: Files) -> Fil
         return {name: (folder / "results" / name).read_bytes() for name in jobs}
 
 
-def share(client: Client, file: Path) -> Future:
+def share(client: Client, file: Path) -> Future[bytes]:
     """Sends a file once. As a task and not scattered data, it outlives any worker."""
     return client.submit(bytes, zlib.compress(file.read_bytes(), 1))
 
 
-def run_round(client: Client, program: Future | str, listing: dict[str, Any], folder: Path) -> None:
+def run_round(
+    client: Client, program: Future[bytes] | str, listing: dict[str, Any], folder: Path
+) -> None:
     """Runs the batches that `job export` listed, and puts their results into the cache."""
     most_tasks = TASKS_PER_WORKER * max(len(client.nthreads()), 1)
     tasks, total = [], 0
@@ -117,10 +120,8 @@ def local(arguments: argparse.Namespace) -> int:
     ) as cluster:
         print(cluster.scheduler_address, flush=True)
         print("The cluster is up; Ctrl-C stops it.", file=sys.stderr, flush=True)
-        try:
+        with contextlib.suppress(KeyboardInterrupt):
             threading.Event().wait()
-        except KeyboardInterrupt:
-            pass
     return 0
 
 
