@@ -17,6 +17,7 @@ mod error;
 pub mod grains;
 pub mod harmonics;
 pub mod header;
+pub mod preset;
 pub mod resample;
 pub mod rooms;
 pub mod simd;

@@ -23,8 +23,9 @@ pub use parameters::{
     AmbienceParameters, Direct, Image, LoudnessBin, MAX_BINS, MAX_IMAGES, Reverb, SourceParameters,
     Status,
 };
-pub use reverb::ReverbKind;
+pub use reverb::{PresetReverb, ReverbKind};
 pub use sonobake_format::FormatError;
 pub use sonobake_format::bands::{BANDS, Bands};
 pub use sonobake_format::decay::{DecayBlock, DecayProfile, Slope};
+pub use sonobake_format::preset::Preset;
 pub use sonobake_format::units::SILENCE_DB;

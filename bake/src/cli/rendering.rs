@@ -15,6 +15,10 @@ enum ReverbName {
     /// A feedback network: directional, quick to follow, and the cheapest
     #[default]
     Ambisonic,
+    /// Sparse noise in filtered segments, which follows an uneven decay closely
+    Velvet,
+    /// Convolution with shaped noise: the smoothest, and with no colour of its own
+    Spectral,
 }
 
 #[derive(Clone, Copy, Default, clap::ValueEnum)]
@@ -53,6 +57,8 @@ impl EngineFlags {
         settings.sample_rate = self.rate.unwrap_or(settings.sample_rate);
         settings.reverb = match self.reverb {
             ReverbName::Ambisonic => ReverbKind::Ambisonic,
+            ReverbName::Velvet => ReverbKind::Velvet,
+            ReverbName::Spectral => ReverbKind::Spectral,
         };
         settings.layout = match self.layout {
             LayoutName::Binaural => Layout::Binaural,

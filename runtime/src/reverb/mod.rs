@@ -5,8 +5,15 @@
 //! voice, and plays each one's own response.
 
 mod ambisonic;
+mod contrast;
+mod pair;
+mod spectral;
+mod spectrum;
+mod velvet;
 mod widener;
 
+pub use velvet::PresetReverb;
+pub(crate) use velvet::PresetTail;
 pub(crate) use widener::Widener;
 
 use crate::dsp::{Block, Field};
@@ -22,6 +29,10 @@ pub enum ReverbKind {
     /// A feedback network in the harmonic domain: directional, quick to follow, and the cheapest.
     #[default]
     Ambisonic,
+    /// Sparse noise in filtered segments, which follows an uneven decay closely.
+    Velvet,
+    /// Convolution with shaped noise: the smoothest, and with no colour of its own.
+    Spectral,
 }
 
 /// A reverberator of either shape.
@@ -35,6 +46,8 @@ impl ReverbKind {
     /// Builds `tails` tails, or a reverberator for voices numbered below `voices`.
     pub(crate) fn build(self, sample_rate: u32, tails: usize, _voices: usize) -> Reverbs {
         match self {
+            Self::Velvet => shared(tails, |variant| velvet::BakedTail::new(sample_rate, variant)),
+            Self::Spectral => Reverbs::Shared(spectral::tails(sample_rate, tails)),
             Self::Ambisonic => {
                 shared(tails, |variant| ambisonic::Network::new(sample_rate, variant))
             }
