@@ -113,7 +113,7 @@ impl Bake {
                 });
             }
             let clock = Instant::now();
-            let baked = rooms::bake(&level, &space, &runner, &mut warnings)?;
+            let baked = rooms::bake(&level, &space, &runner)?;
             pack.add(section::ROOMS, &baked.rooms.encode());
             summary.pairs = baked.pairs;
             summary.rays =
@@ -147,19 +147,14 @@ impl Bake {
                     &mut warnings,
                 ))?);
             }
-            batches.extend(runner.exported_by(rooms::bake(
-                &level,
-                &space,
-                &runner,
-                &mut warnings,
-            ))?);
+            batches.extend(runner.exported_by(rooms::bake(&level, &space, &runner))?);
             Ok(batches)
         })
     }
 }
 
 /// Every kind of job that [`Bake::export`] writes.
-pub(crate) const JOB_KINDS: &[Kind] = &[ambience::JOB];
+pub(crate) const JOB_KINDS: &[Kind] = &[ambience::JOB, rooms::JOB];
 
 /// Places the keys and sums up the work, refusing first what is quickest to refuse.
 fn survey(level: &Level, warnings: &mut Warnings) -> Result<(Space, Estimate)> {

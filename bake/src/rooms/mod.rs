@@ -1,11 +1,34 @@
 //! Rays: image sources and decay profiles for pairs of keys.
+//!
+//! A [`job`] traces from a key, and [`hearing`] sorts what arrives into a [`tally`] for each node,
+//! keeping out the [`mirrors`]. [`section`] merges both ends of each pair into a [`draft`], whose
+//! profile the [`codebook`] shares with others.
+
+mod codebook;
+mod draft;
+mod estimate;
+mod groups;
+mod hearing;
+mod job;
+mod mirrors;
+mod section;
+mod stage;
+mod tally;
+
+pub(crate) use estimate::estimate;
 
 use crate::error::Result;
-use crate::jobs::{Estimate, Runner};
+use crate::jobs::{Kind, Runner};
 use crate::level::Level;
-use crate::warning::Warnings;
+use job::{RayJob, Traced};
 use sonobake_format::rooms::Rooms;
 use sonobake_format::space::Space;
+use stage::Stage;
+
+/// A pair whose reflected energy is less than this in every band, -60 dB, is not kept.
+const AUDIBLE: f32 = 1e-6;
+
+pub(crate) const JOB: Kind = Kind::of::<RayJob>();
 
 /// The section, and what it took.
 #[derive(Default)]
@@ -15,15 +38,20 @@ pub(crate) struct BakedRooms {
     pub segments: u64,
 }
 
-pub(crate) fn estimate(_level: &Level, _space: &Space) -> Result<Estimate> {
-    Ok(Estimate::default())
+/// Traces a level with every door open, and again with every door shut.
+pub(crate) fn bake(level: &Level, space: &Space, runner: &Runner) -> Result<BakedRooms> {
+    if space.keys.is_empty() {
+        return Ok(BakedRooms::default());
+    }
+    let mut stage = Stage::new(level, space);
+    let open = trace(&stage, "rooms", runner)?;
+    stage.doors_shut = true;
+    let shut = if space.doors.is_empty() { Vec::new() } else { trace(&stage, "doors", runner)? };
+    let rooms = section::assemble(&stage, space, &open, &shut)?;
+    let segments = open.iter().chain(&shut).map(|traced| traced.segments).sum();
+    Ok(BakedRooms { pairs: rooms.open.items().len() as u64, rooms, segments })
 }
 
-pub(crate) fn bake(
-    _level: &Level,
-    _space: &Space,
-    _runner: &Runner,
-    _warnings: &mut Warnings,
-) -> Result<BakedRooms> {
-    Ok(BakedRooms::default())
+fn trace(stage: &Stage, label: &str, runner: &Runner) -> Result<Vec<Traced>> {
+    Ok(runner.run(label, stage, &RayJob::plan(stage))?.into_iter().flatten().collect())
 }

@@ -49,6 +49,12 @@ impl Door {
         })
     }
 
+    /// About the area of its leaf, in square metres.
+    pub fn area(&self) -> f32 {
+        let size = self.bounds.size();
+        (size.y * libm::hypotf(size.x, size.z)).max(size.x * size.z * self.normal.y.abs()).max(0.01)
+    }
+
     /// How far a point is in front of its plane.
     pub fn height(&self, point: Vec3) -> f32 {
         self.normal.dot(point - self.centre)

@@ -132,17 +132,9 @@ impl Lookup {
             ..SourceParameters::default()
         };
         let rooms = get_or_open(&mut self.rooms, || {
-            RoomsLookup::new(self.pack.rooms()?, self.pack.header())
+            RoomsLookup::new(self.pack.rooms()?, &self.space, self.pack.header())
         })?;
-        rooms.reflect(
-            &mut self.space,
-            &self.doors,
-            &listener,
-            &source,
-            &radiation,
-            &way,
-            &mut heard,
-        )?;
+        rooms.reflect(&self.space, &self.doors, [&source, &listener], &radiation, &mut heard);
         self.frame.source_to_world(&mut heard);
         Ok(heard)
     }
@@ -161,9 +153,9 @@ impl Lookup {
         let mut heard = lookup.hear(&self.space, &self.doors, &listener)?;
         heard.listener_status = listener.status;
         let rooms = get_or_open(&mut self.rooms, || {
-            RoomsLookup::new(self.pack.rooms()?, self.pack.header())
+            RoomsLookup::new(self.pack.rooms()?, &self.space, self.pack.header())
         })?;
-        heard.reverb = rooms.room_around(&mut self.space, &self.doors, &listener)?;
+        heard.reverb = rooms.room_around(&self.space, &self.doors, &listener);
         self.frame.ambience_to_world(&mut heard);
         Ok(heard)
     }

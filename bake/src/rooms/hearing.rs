@@ -1,0 +1,210 @@
+//! Sorts one point's arrivals by the node that hears them, and says when there are enough.
+
+use super::AUDIBLE;
+use super::mirrors::{self, Found, Ids};
+use super::stage::Stage;
+use super::tally::{PackedTally, Tally};
+use glam::Vec3;
+use serde::{Deserialize, Serialize};
+use sonobake_format::bands::{BAND_1KHZ, BANDS};
+use sonobake_format::units::SPEED_OF_SOUND;
+use sonobake_trace::{Arrival, Scene};
+
+/// Farther apart, too few rays find the second-order images, so those stay in the profile.
+const SECOND_ORDER_REACH_M: f32 = 20.0;
+
+/// A pair this many decibels below the loudest may have ten times its error.
+const TENFOLD_ERROR_DB: f32 = 30.0;
+
+/// The share of audible pairs that may miss their error.
+const STRAGGLERS: f32 = 0.1;
+
+/// T30 is read down to this share of the energy, where the error may be `TAIL_ERROR` times as large.
+const TAIL: f32 = 3e-4;
+const TAIL_ERROR: f32 = 5.0;
+
+const UNMET: u32 = u32::MAX;
+
+/// What one node hears of a key.
+#[derive(Serialize, Deserialize)]
+pub(super) struct Heard {
+    /// The node that stands for the key, and the one that hears it.
+    pub nodes: [u32; 2],
+    /// All reflected sound but `images`, summed over the rays and the node's keys.
+    pub tally: PackedTally,
+    /// The reflections between the nodes' centres.
+    pub images: Vec<Found>,
+}
+
+struct Listener {
+    nodes: [u32; 2],
+    tally: Tally,
+    /// The energy of this batch, and the sums of the earlier ones' and of their squares.
+    batch: f32,
+    sum: f64,
+    squares: f64,
+    /// Sorted.
+    examined: Vec<(Ids, Option<Found>)>,
+}
+
+pub(super) struct Hearing<'a> {
+    stage: &'a Stage,
+    scene: &'a Scene,
+    point: usize,
+    origin: Vec3,
+    listeners: Vec<Listener>,
+    /// For each node, its place in `listeners`.
+    places: Vec<u32>,
+    ports: Vec<f32>,
+    batches: u32,
+}
+
+impl<'a> Hearing<'a> {
+    pub(super) fn new(stage: &'a Stage, scene: &'a Scene, point: usize, origin: Vec3) -> Self {
+        let (places, ports) = (vec![UNMET; stage.groups.nodes.len()], vec![0.0; stage.ports.len()]);
+        Self { stage, scene, point, origin, listeners: Vec::new(), places, ports, batches: 0 }
+    }
+
+    #[inline]
+    pub(super) fn add(&mut self, arrival: &Arrival) {
+        let (stage, receiver) = (self.stage, arrival.receiver as usize);
+        let Some(key) = stage.keys.get(receiver) else {
+            if !arrival.transmitted && (arrival.order > 0 || receiver != self.point) {
+                self.ports[receiver - stage.keys.len()] += arrival.energy[BAND_1KHZ];
+            }
+            return;
+        };
+        if arrival.order == 0 || self.point >= stage.keys.len() {
+            return;
+        }
+        let (place, distance) = (self.place_of(arrival.receiver), key.distance(self.origin));
+        if arrival.order <= 2 && self.is_an_image(place, arrival, distance) {
+            return;
+        }
+        let listener = &mut self.listeners[place];
+        let time_s = (arrival.length - distance).max(0.0) / SPEED_OF_SOUND;
+        let block = listener.tally.add(time_s, arrival.energy, [arrival.launch, -arrival.heading]);
+        let total: f32 = arrival.energy.iter().sum();
+        listener.tally.variance[block] += total * total;
+        listener.batch += total;
+    }
+
+    fn place_of(&mut self, key: u32) -> usize {
+        if self.places[key as usize] == UNMET {
+            let nodes = self.stage.groups.pair([self.point as u32, key]);
+            let node = nodes[1] as usize;
+            if self.places[node] == UNMET {
+                self.places[node] = self.listeners.len() as u32;
+                let (tally, examined) = Default::default();
+                let listener =
+                    Listener { nodes, tally, batch: 0.0, sum: 0.0, squares: 0.0, examined };
+                self.listeners.push(listener);
+            }
+            self.places[key as usize] = self.places[node];
+        }
+        self.places[key as usize] as usize
+    }
+
+    /// Whether an exact image takes the place of an arrival. Between two keys it does even where
+    /// the sphere catches a path that misses its centre, or the edge of a beam would count twice.
+    fn is_an_image(&mut self, place: usize, arrival: &Arrival, distance: f32) -> bool {
+        let are_keys = self.listeners[place].nodes[1] == arrival.receiver;
+        let ids = match arrival.mirrors.as_ref().map(|mirrors| mirrors.planes()) {
+            Some(&[first]) => (first, None),
+            Some(&[first, second]) if are_keys && distance < SECOND_ORDER_REACH_M => {
+                (first, Some(second))
+            }
+            _ => return false,
+        };
+        [Some(ids.0), ids.1].into_iter().flatten().all(|id| mirrors::is_mirror(self.scene, id))
+            && (self.examine(place, ids) || are_keys)
+    }
+
+    fn examine(&mut self, place: usize, ids: Ids) -> bool {
+        let Listener { nodes, examined, .. } = &mut self.listeners[place];
+        let index = examined.binary_search_by_key(&ids, |entry| entry.0).unwrap_or_else(|index| {
+            let ends = nodes.map(|node| self.stage.groups.centre(node));
+            examined.insert(index, (ids, mirrors::examine(self.scene, ends, ids)));
+            index
+        });
+        examined[index].1.is_some()
+    }
+
+    pub(super) fn end_batch(&mut self) {
+        self.batches += 1;
+        for listener in &mut self.listeners {
+            let batch = f64::from(std::mem::take(&mut listener.batch));
+            listener.sum += batch;
+            listener.squares += batch * batch;
+        }
+    }
+
+    /// Rays seldom find a doorway, so every audible pair has a say, however quiet.
+    pub(super) fn has_converged(&self, rays: u32) -> bool {
+        let energy = |listener: &Listener| {
+            let keys = self.stage.groups.nodes[listener.nodes[1] as usize].keys;
+            listener.sum as f32 / (rays as f32 * keys as f32 * BANDS as f32)
+        };
+        let audible = || self.listeners.iter().filter(|listener| energy(listener) >= AUDIBLE);
+        let Some(loudest) = audible().max_by(|a, b| energy(a).total_cmp(&energy(b))) else {
+            return true;
+        };
+        let wanted = self.stage.effort.error;
+        let is_rough = |listener: &&Listener| {
+            let error = listener.variance(self.batches).sqrt() / listener.sum as f32;
+            let leeway = libm::powf(energy(loudest) / energy(listener), 10.0 / TENFOLD_ERROR_DB);
+            error > wanted * leeway
+        };
+        let curve = loudest.tally.still_to_come();
+        let (tail, variance) = curve[curve.partition_point(|at| at.0 >= TAIL * curve[0].0) - 1];
+        audible().filter(is_rough).count() as f32 <= STRAGGLERS * audible().count() as f32
+            && (variance * loudest.bunching(self.batches)).sqrt() <= TAIL_ERROR * wanted * tail
+    }
+
+    /// What each node hears, and each port. No ray need have found the images in `mirrors`.
+    pub(super) fn finish(mut self, rays: u32, mirrors: &[Found]) -> (Vec<Heard>, Vec<(u32, f32)>) {
+        if self.point < self.stage.keys.len() {
+            self.meet_keys_in_sight();
+        }
+        for place in 0..self.listeners.len() {
+            mirrors.iter().for_each(|mirror| _ = self.examine(place, mirror.ids));
+        }
+        let heard = self.listeners.into_iter().filter_map(|mut listener| {
+            let bunching = listener.bunching(self.batches);
+            listener.tally.variance.iter_mut().for_each(|variance| *variance *= bunching);
+            let images: Vec<_> = listener.examined.iter().filter_map(|entry| entry.1).collect();
+            let is_heard = listener.sum > 0.0 || !images.is_empty();
+            is_heard.then(|| Heard { nodes: listener.nodes, tally: listener.tally.pack(), images })
+        });
+        let ports = (0..).zip(self.ports).filter(|&(_, energy)| energy > 0.0);
+        (heard.collect(), ports.map(|(port, energy)| (port, energy / rays as f32)).collect())
+    }
+
+    /// Over open ground, a far key catches no ray but still hears the ground.
+    fn meet_keys_in_sight(&mut self) {
+        for (key, &position) in (0..).zip(&self.stage.keys) {
+            let node = self.stage.groups.pair([self.point as u32, key])[1];
+            if self.places[node as usize] == UNMET
+                && self.stage.groups.nodes[node as usize].key == key
+                && position.distance_squared(self.origin) * AUDIBLE < 1.0
+                && self.scene.is_clear(self.origin, position)
+            {
+                self.place_of(key);
+            }
+        }
+    }
+}
+
+impl Listener {
+    /// The variance of `sum`. It is at least what it would be if all arrivals were independent.
+    fn variance(&self, batches: u32) -> f32 {
+        let batches = f64::from(batches);
+        let spread = (self.squares - self.sum * self.sum / batches) * batches / (batches - 1.0);
+        (spread as f32).max(self.tally.variance.iter().sum())
+    }
+
+    /// How much the variance grows because one ray arrives many times.
+    fn bunching(&self, batches: u32) -> f32 {
+        (self.variance(batches) / self.tally.variance.iter().sum::<f32>()).max(1.0)
+    }
+}

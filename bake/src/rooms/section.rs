@@ -1,0 +1,142 @@
+//! From the traces to the `rooms` section.
+
+use super::codebook;
+use super::draft::{Draft, Setting};
+use super::job::Traced;
+use super::stage::Stage;
+use crate::error::{Error, Result};
+use rayon::prelude::*;
+use sonobake_format::bands::BANDS;
+use sonobake_format::rooms::{
+    ImageSource, LevelCode, Lists, MAX_LIST, Node, Pair, PortShare, Rooms, Route,
+};
+use sonobake_format::space::Space;
+use std::collections::{BTreeMap, HashMap};
+use std::f32::consts::PI;
+
+/// Less of a source's sound than this on a door is not worth a way through it.
+const LEAST_PORT_SHARE: f32 = 1e-8;
+
+/// Merges the traces with every door open, and any with every door shut.
+pub(super) fn assemble(
+    stage: &Stage,
+    space: &Space,
+    open: &[Traced],
+    shut: &[Traced],
+) -> Result<Rooms> {
+    let planes: BTreeMap<_, _> = open.iter().chain(shut).flat_map(|t| t.planes.clone()).collect();
+    let (ids, planes) = planes.into_iter().unzip();
+    let air_db_per_m = stage.air.map_or([0.0; BANDS], |air| air.loss_db_per_m());
+    let setting = Setting { ids, planes, doors: &space.doors, air_db_per_m };
+    let mut open_drafts = drafts(stage, &setting, open, None);
+    let mut shut_drafts = drafts(stage, &setting, shut, Some(&open_drafts));
+
+    let (mut rooms, mut sets) = (Rooms::default(), Sets::default());
+    let nodes = stage.groups.nodes.len();
+    let mut all: Vec<_> = open_drafts.iter_mut().chain(&mut shut_drafts).collect();
+    rooms.envelopes = codebook::share(&mut all, nodes);
+    all.iter_mut().for_each(|draft| draft.pair.set = sets.index(&mut rooms, &draft.images));
+    for member in &stage.groups.nodes {
+        let traced = &open[member.key as usize];
+        let mirrors: Vec<_> =
+            traced.mirrors.iter().filter_map(|m| setting.image(m, false)).collect();
+        let mut node = Node::default();
+        (node.key, node.group) = (member.key, member.group);
+        node.mean_free_path_m = traced.mean_free_path_m;
+        node.mirrors = sets.index(&mut rooms, &mirrors);
+        rooms.nodes.push(node);
+    }
+    rooms.open = table(&open_drafts, nodes);
+    if !shut.is_empty() {
+        rooms.shut = table(&shut_drafts, nodes);
+        let (keys, ports) = shut.split_at(stage.keys.len());
+        (rooms.key_ports, rooms.port_ports) = (shares(space, keys), shares(space, ports));
+    }
+    rooms.planes = setting.planes;
+    Rooms::decode(&rooms.encode()).map_err(|cause| {
+        Error::new(format!("the level's reflections do not fit in a pack: {cause}"))
+            .cure("raise `key_spacing`, or narrow `bounds`")
+    })
+}
+
+/// The audible pairs, in order.
+fn drafts(
+    stage: &Stage,
+    setting: &Setting,
+    traces: &[Traced],
+    open: Option<&[Draft]>,
+) -> Vec<Draft> {
+    let nodes = &stage.groups.nodes;
+    let mut rays = vec![0.0; nodes.len()];
+    for (key, traced) in (0..stage.keys.len() as u32).zip(traces) {
+        let ancestry = std::iter::successors(Some(key), |&node| nodes[node as usize].group);
+        ancestry.for_each(|node| rays[node as usize] += traced.rays as f32);
+    }
+    let ordered = |[a, b]: [u32; 2]| [a.min(b), a.max(b)];
+    let mut heard: Vec<_> = traces.iter().flat_map(|traced| &traced.heard).collect();
+    heard.sort_by_key(|heard| ordered(heard.nodes));
+    let pairs: Vec<_> = heard.chunk_by(|a, b| ordered(a.nodes) == ordered(b.nodes)).collect();
+    let drafts = pairs.into_par_iter().filter_map(|heard| {
+        let pair = ordered(heard[0].nodes);
+        let [a, b] = pair.map(|node| node as usize);
+        let rays = rays[a] * nodes[b].keys as f32 + rays[b] * nodes[a].keys as f32;
+        let open = open.map(|open| match open.binary_search_by_key(&pair, |draft| draft.nodes) {
+            Ok(index) => &open[index].images[..],
+            Err(_) => &[],
+        });
+        setting.draft((pair, [nodes[a].centre, nodes[b].centre]), heard, rays, open)
+    });
+    drafts.collect()
+}
+
+fn table(mut drafts: &[Draft], nodes: usize) -> Lists<Pair> {
+    let mut table = Lists::default();
+    for node in 0..nodes as u32 {
+        let (own, rest) = drafts.split_at(drafts.partition_point(|draft| draft.nodes[0] <= node));
+        table.push(own.iter().map(|draft| draft.pair));
+        drafts = rest;
+    }
+    table
+}
+
+/// In a diffuse field of energy `e`, an area `s` takes `e·s/16π` of what the source emits.
+fn shares(space: &Space, traces: &[Traced]) -> Lists<PortShare> {
+    let mut table = Lists::default();
+    for traced in traces {
+        let area = |port: u32| space.doors[port as usize / 2].area();
+        let all = traced.ports.iter().map(|&(port, e)| (port, e * area(port) / (16.0 * PI)));
+        let mut all: Vec<_> = all.filter(|&(_, share)| share >= LEAST_PORT_SHARE).collect();
+        all.sort_by(|a, b| b.1.total_cmp(&a.1));
+        all.truncate(MAX_LIST);
+        all.sort_by_key(|&(port, _)| port);
+        table.push(all.into_iter().map(|(port, energy)| {
+            let mut share = PortShare::default();
+            (share.port, share.share) = (port, LevelCode::of(energy));
+            share
+        }));
+    }
+    table
+}
+
+/// The image sources and the sets that the section has so far.
+#[derive(Default)]
+struct Sets {
+    images: HashMap<(Route, [u8; BANDS], bool), u32>,
+    sets: HashMap<Vec<u32>, u32>,
+}
+
+impl Sets {
+    /// The index of a set, which is added if it is new.
+    fn index(&mut self, rooms: &mut Rooms, images: &[ImageSource]) -> u32 {
+        let indices = images.iter().map(|image| {
+            let identity = (image.route, image.amplitude, image.passes_a_door);
+            *self.images.entry(identity).or_insert_with(|| {
+                rooms.images.push(*image);
+                rooms.images.len() as u32 - 1
+            })
+        });
+        let mut set: Vec<_> = indices.collect();
+        set.sort_unstable();
+        *self.sets.entry(set).or_insert_with_key(|set| rooms.sets.push(set.iter().copied()))
+    }
+}

@@ -1,0 +1,106 @@
+//! The sum of what rays bring to one node, timed from the arrival of a straight ray.
+
+use glam::Vec3;
+use serde::{Deserialize, Serialize};
+use sonobake_format::bands::{BANDS, Bands};
+use sonobake_format::decay::{BLOCKS, block_at, block_start_s};
+use sonobake_format::rooms::{SPAN_ENDS_S, SPANS};
+use std::ops::Range;
+
+/// The bands whose directions are compared, to give a tilt.
+pub(super) const TILT_BANDS: [Range<usize>; 2] = [0..3, 5..8];
+
+/// The numbers that are kept of a block: its energies and their variance.
+const BLOCK_VALUES: usize = BANDS + 1;
+
+/// Energy-weighted directions at one end: for each span, for the low bands and for the high.
+pub(super) type Flows = [Vec3; SPANS + 2];
+
+/// Sums of arrivals.
+#[derive(Clone)]
+pub(super) struct Tally {
+    pub energy: [Bands; BLOCKS],
+    /// The variance of each block's energy, summed over the bands.
+    pub variance: [f32; BLOCKS],
+    /// At the source, and at the receiver.
+    pub flows: [Flows; 2],
+    pub first_s: f32,
+}
+
+impl Default for Tally {
+    fn default() -> Self {
+        Self {
+            energy: [[0.0; BANDS]; BLOCKS],
+            variance: [0.0; BLOCKS],
+            flows: Default::default(),
+            first_s: f32::INFINITY,
+        }
+    }
+}
+
+/// The span of directions that a block lies in.
+pub(super) fn span_of(block: usize) -> usize {
+    SPAN_ENDS_S.iter().filter(|&&end| end < block_start_s(block + 1) - 1e-3).count()
+}
+
+impl Tally {
+    /// Adds an arrival, given the direction that each end faces to meet it. It returns the block.
+    #[inline]
+    pub(super) fn add(&mut self, time_s: f32, energy: Bands, ends: [Vec3; 2]) -> usize {
+        let (block, total) = (block_at(time_s), energy.iter().sum::<f32>());
+        self.first_s = self.first_s.min(time_s);
+        self.energy[block].iter_mut().zip(energy).for_each(|(sum, energy)| *sum += energy);
+        let [low, high] = TILT_BANDS.map(|bands| energy[bands].iter().sum::<f32>());
+        for (flows, direction) in self.flows.iter_mut().zip(ends) {
+            flows[span_of(block)] += total * direction;
+            flows[SPANS] += low * direction;
+            flows[SPANS + 1] += high * direction;
+        }
+        block
+    }
+
+    /// The energy, summed over the bands, and its variance, from the start of each block on.
+    pub(super) fn still_to_come(&self) -> [(f32, f32); BLOCKS] {
+        let (mut sums, mut sum) = ([(0.0, 0.0); BLOCKS], (0.0, 0.0));
+        for block in (0..BLOCKS).rev() {
+            sum = (sum.0 + self.energy[block].iter().sum::<f32>(), sum.1 + self.variance[block]);
+            sums[block] = sum;
+        }
+        sums
+    }
+
+    pub(super) fn pack(&self) -> PackedTally {
+        let used = self.variance.iter().rposition(|&v| v > 0.0).map_or(0, |last| last + 1);
+        let blocks = self.energy.iter().zip(self.variance).take(used);
+        let values = blocks.flat_map(|(energy, variance)| energy.iter().copied().chain([variance]));
+        let flows = self.flows.iter().flatten().flat_map(|flow| flow.to_array());
+        let halved = |value: f32| (((value.to_bits() + 0x8000) >> 16) as u16).to_le_bytes();
+        PackedTally { first_s: self.first_s, bytes: flows.chain(values).flat_map(halved).collect() }
+    }
+
+    /// Adds another tally times `scale`, with its ends `swapped` or not.
+    pub(super) fn absorb(&mut self, other: &PackedTally, scale: f32, swapped: bool) {
+        let halves = other.bytes.as_chunks().0.iter().map(|&half| u16::from_le_bytes(half));
+        let mut values = halves.map(|half| scale * f32::from_bits(u32::from(half) << 16));
+        for end in [usize::from(swapped), usize::from(!swapped)] {
+            for flow in &mut self.flows[end] {
+                *flow += Vec3::from(std::array::from_fn(|_| values.next().unwrap_or(0.0)));
+            }
+        }
+        for (index, value) in values.enumerate().take(BLOCKS * BLOCK_VALUES) {
+            match (index / BLOCK_VALUES, index % BLOCK_VALUES) {
+                (block, BANDS) => self.variance[block] += scale * value,
+                (block, band) => self.energy[block][band] += value,
+            }
+        }
+        self.first_s = self.first_s.min(other.first_s);
+    }
+}
+
+/// A tally in the top 16 bits of each number, which is true to 0.4%.
+#[derive(Serialize, Deserialize)]
+pub(super) struct PackedTally {
+    first_s: f32,
+    #[serde(with = "serde_bytes")]
+    bytes: Vec<u8>,
+}

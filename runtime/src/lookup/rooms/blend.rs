@@ -1,0 +1,161 @@
+//! Blends the pairs of keys around a source and a listener into one decay profile.
+
+use super::doors::Coupling;
+use crate::lookup::Radiation;
+use crate::lookup::space::{NearKeys, SpaceLookup};
+use arrayvec::ArrayVec;
+use glam::Vec3;
+use libm::{expf, logf};
+use sonobake_format::bands::{BANDS, Bands};
+use sonobake_format::decay::{BLOCKS, DecayProfile, SILENT_PROFILE, block_start_s};
+use sonobake_format::rooms::{LevelCode, Lists, Pair, Rooms, SPAN_ENDS_S, SPANS};
+use sonobake_format::units::SPEED_OF_SOUND;
+use std::array::from_fn;
+use std::sync::LazyLock;
+
+/// The energy of a pair too quiet to be stored. Levels blend in decibels, which need a floor.
+const FLOOR: f32 = 3e-7;
+
+/// Keys hear a sphere about this wide, so no pair of them is nearer.
+const KEY_BLUR_M: f32 = 1.0;
+
+/// The level of reflected sound changes no faster than that of a source this far to one side.
+const NEAREST_MIRROR_M: f32 = 3.0;
+
+static LOG_ENERGY: LazyLock<[f32; 256]> =
+    LazyLock::new(|| from_fn(|code| logf(LevelCode(code as u8).energy() + FLOOR)));
+
+/// One of the stored pairs that a lookup draws on.
+pub(super) struct Share<'a> {
+    pub pair: &'a Pair,
+    pub weight: f32,
+    /// Whether the source is at the pair's later node.
+    pub reversed: bool,
+    distance: f32,
+}
+
+/// The weights sum to less than 1 where some pairs cannot be heard.
+pub(super) type Shares<'a> = ArrayVec<Share<'a>, 16>;
+
+/// The pairs in `table` between the keys near a source and those near a listener.
+pub(super) fn shares<'a>(
+    rooms: &'a Rooms,
+    table: &'a Lists<Pair>,
+    space: &SpaceLookup,
+    [source, listener]: &[NearKeys; 2],
+) -> Shares<'a> {
+    let all = source.iter().flat_map(|from| listener.iter().map(move |to| (from, to)));
+    let stored = all.filter_map(|(from, to)| {
+        let (pair, nodes) = rooms.pair(table, [from.0, to.0])?;
+        let [a, b] = nodes.map(|node| space.key(rooms.nodes[node as usize].key));
+        let reversed = nodes[0] > nodes[1];
+        Some(Share { pair, weight: from.1 * to.1, reversed, distance: a.distance(b) })
+    });
+    stored.collect()
+}
+
+/// The reflected sound that no image carries.
+pub(super) struct Blend {
+    /// Its blocks have no directions until [`aim`](Self::aim) gives them some.
+    pub profile: DecayProfile,
+    /// How long after a straight ray it starts.
+    pub gap_s: f32,
+    /// The relative standard errors of its energy and of its T30.
+    pub errors: [f32; 2],
+    /// At the source and at the listener: the mean direction of each span, and the tilt.
+    pub bearings: [[Vec3; SPANS + 1]; 2],
+}
+
+impl Blend {
+    /// The blend for a source and a listener that stand `distance` apart.
+    pub(super) fn of(rooms: &Rooms, shares: &Shares, distance: f32) -> Self {
+        let (gap_s, errors, bearings) = Default::default();
+        let mut blend = Self { profile: SILENT_PROFILE, gap_s, errors, bearings };
+        let sounding = || shares.iter().filter(|share| share.pair.levels != [LevelCode(0); BANDS]);
+        let total: f32 = sounding().map(|share| share.weight).sum();
+        if total <= 0.0 {
+            return blend;
+        }
+        let (log_energy, mut logs, mut key_distance) = (&*LOG_ENERGY, [0.0; BANDS], 0.0);
+        let mut envelopes = ArrayVec::<(u32, f32), 16>::new();
+        for &Share { pair, weight, reversed, distance } in sounding() {
+            for (log, level) in logs.iter_mut().zip(pair.levels) {
+                *log += weight * (log_energy[usize::from(level.0)] - log_energy[0]);
+            }
+            let weight = weight / total;
+            key_distance += weight * distance.hypot(KEY_BLUR_M);
+            blend.gap_s += weight * pair.gap_s();
+            blend.errors = from_fn(|i| blend.errors[i] + weight * pair.relative_errors()[i]);
+            for (end, bearings) in blend.bearings.iter_mut().enumerate() {
+                let vectors = pair.bearings[end ^ usize::from(reversed)].vectors();
+                *bearings = from_fn(|i| bearings[i] + weight * vectors[i].clamp_length_max(1.0));
+            }
+            match envelopes.iter_mut().find(|(envelope, _)| *envelope == pair.envelope) {
+                Some((_, sum)) => *sum += weight,
+                None => envelopes.push((pair.envelope, weight)),
+            }
+        }
+        for (envelope, weight) in envelopes {
+            rooms.envelopes[envelope as usize].add_to(&mut blend.profile, [weight; BANDS]);
+        }
+        let gains = distance_gains(&blend.profile, key_distance, distance.hypot(KEY_BLUR_M));
+        scale(&mut blend.profile, from_fn(|band| gains[band] * FLOOR * libm::expm1f(logs[band])));
+        blend
+    }
+
+    /// Moves a blend with every door open toward the one with every door `shut`. What both have
+    /// passes no door; the rest of the one has been through doors, and of the other off leaves.
+    pub(super) fn close_doors(&mut self, shut: &Self, coupling: &Coupling) {
+        let (mut through, mut total) = (0.0, f32::MIN_POSITIVE);
+        for (open, shut) in self.profile.iter_mut().zip(&shut.profile) {
+            for (band, energy) in open.energy.iter_mut().enumerate() {
+                let common = energy.min(shut.energy[band]);
+                let passed = coupling.passed[band] * (*energy - common);
+                *energy = common + passed + coupling.returned * (shut.energy[band] - common);
+                (through, total) = (through + passed, total + *energy);
+            }
+        }
+        // Only as the last door swings shut does the other blend say where the sound comes from.
+        let share = coupling.returned.min(1.0) * (1.0 - through / total);
+        self.gap_s += share * (shut.gap_s - self.gap_s);
+        self.errors = from_fn(|i| self.errors[i] + share * (shut.errors[i] - self.errors[i]));
+        for (own, other) in self.bearings.iter_mut().flatten().zip(shut.bearings.iter().flatten()) {
+            *own = own.lerp(*other, share);
+        }
+    }
+
+    /// Gives each block its direction, and its share of what a source of some pattern sends.
+    pub(super) fn aim(&mut self, radiation: &Radiation) {
+        for (index, block) in self.profile.iter_mut().enumerate() {
+            let [start, end] = [index, index + 1].map(|edge| self.gap_s + block_start_s(edge));
+            let past = SPAN_ENDS_S.map(|edge| ((end - edge) / (end - start)).clamp(0.0, 1.0));
+            let [departure, arrival] =
+                self.bearings.map(|spans| spans[0].lerp(spans[1], past[0]).lerp(spans[2], past[1]));
+            // The mean direction's length of the sound leaves along it, and the rest all round.
+            let all_round =
+                radiation.directivity.powi(2) * (1.0 - departure.length_squared()) / 3.0;
+            let sent = radiation.energy_toward(departure) + all_round.max(0.0);
+            block.energy = block.energy.map(|energy| energy * sent);
+            block.direction = arrival.into();
+        }
+    }
+}
+
+pub(super) fn scale(profile: &mut DecayProfile, gains: Bands) {
+    for block in profile {
+        block.energy = from_fn(|band| block.energy[band] * gains[band]);
+    }
+}
+
+/// A room's late sound is the same everywhere, but a far listener misses the start of its decay
+/// (Barron and Lee's revised theory). This carries the level from the keys' distance to the true.
+fn distance_gains(unit_profile: &DecayProfile, from: f32, to: f32) -> Bands {
+    let mut centre_s = [0.0; BANDS];
+    for (block, index) in unit_profile.iter().zip(0..BLOCKS) {
+        let time_s = 0.5 * (block_start_s(index) + block_start_s(index + 1));
+        centre_s = from_fn(|band| centre_s[band] + time_s * block.energy[band]);
+    }
+    let side = NEAREST_MIRROR_M * NEAREST_MIRROR_M;
+    let most = logf((from * from + side) / (to * to + side)).abs();
+    centre_s.map(|centre_s| expf(((from - to) / (SPEED_OF_SOUND * centre_s)).max(-most).min(most)))
+}
