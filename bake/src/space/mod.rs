@@ -22,6 +22,7 @@ pub(crate) fn bake(level: &Level, warnings: &mut Warnings) -> Result<Space> {
     space.walls = walls;
     space.shape = bare.with_edges(edges);
     space.doors = shape::hang_doors(level, &space.shape);
+    shape::warn_of_blind_doors(&space.doors, &space.shape, warnings);
 
     let floors = keys::Floors::survey(level, &space.shape);
     let sites = keys::choose(level, &space, &floors, warnings);

@@ -15,6 +15,9 @@ const OVERLAP: f32 = 0.12;
 /// freely than its area says, and short ones cast the leaf's shadow.
 const GAP_POWERS: Bands = [0.6, 0.7, 0.8, 0.9, 1.0, 1.1, 1.2, 1.3];
 
+/// Within this distance of a door that is ajar, in metres, one is partly through the gap already.
+const THRESHOLD_M: f32 = 0.5;
+
 /// A leaf that fills an opening: the part of a plane that lies in a box.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -47,12 +50,6 @@ impl Door {
             let gap = libm::powf(open.max(0.0), GAP_POWERS[band]);
             gap + (1.0 - gap) * db_to_energy(-self.loss_db[band])
         })
-    }
-
-    /// About the area of its leaf, in square metres.
-    pub fn area(&self) -> f32 {
-        let size = self.bounds.size();
-        (size.y * libm::hypotf(size.x, size.z)).max(size.x * size.z * self.normal.y.abs()).max(0.01)
     }
 
     /// How far a point is in front of its plane.
@@ -95,9 +92,8 @@ impl Doors {
 
     /// Whether the segment from `a` to `b` passes through any door.
     pub fn lie_between(&self, a: Vec3, b: Vec3) -> bool {
-        let mut crossed = false;
-        self.each_crossed(a, b, |_| crossed = true);
-        crossed
+        let beam = Beam::new(a, b, 0.0);
+        self.tree.any(|boxes| boxes.met_by(&beam), |door| self.doors[door].crossing(a, b).is_some())
     }
 
     /// Whether any door is within `radius` of a point.

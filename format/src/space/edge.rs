@@ -21,11 +21,13 @@ impl Edge {
     }
 
     /// Its two ends.
+    #[inline]
     pub fn ends(&self) -> [Vec3; 2] {
         self.ends
     }
 
     /// The unit vector that points from it into the middle of the air around it.
+    #[inline]
     pub fn outward(&self) -> Vec3 {
         self.outward
     }

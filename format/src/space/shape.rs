@@ -64,6 +64,11 @@ impl Shape {
         &self.faces
     }
 
+    /// The box around all the faces.
+    pub fn bounds(&self) -> Bounds {
+        self.faces.iter().fold(Bounds::EMPTY, |all, face| all.union(face.bounds()))
+    }
+
     /// All the edges.
     pub fn edges(&self) -> &[Edge] {
         &self.edges

@@ -17,6 +17,9 @@ const TILE_ITEMS: usize = 1024;
 /// No item takes more bytes than this.
 const ITEM_BYTES: usize = 256;
 
+/// No tile expands by more than this, so the memory that a section takes follows from its size.
+const MAX_EXPANSION: usize = 12;
+
 /// The most links, all waypoints together.
 const MAX_ALL_LINKS: usize = 4 * MAX_ITEMS;
 
@@ -62,8 +65,7 @@ impl Space {
         })?;
         FormatError::ensure(keys.len() <= waypoints.len(), "a key has no waypoint")?;
 
-        let doors = Doors::new(doors);
-        let waypoints = Waypoints::new(waypoints, &doors);
+        let (doors, waypoints) = (Doors::new(doors), Waypoints::new(waypoints));
         Ok(Self { shape: Shape::new(faces).with_edges(edges), walls, keys, doors, waypoints })
     }
 }
@@ -151,14 +153,22 @@ fn in_reach<const N: usize>(points: [IVec3; N]) -> Option<[Vec3; N]> {
 }
 
 fn write_tiles<T>(items: &[T], write: fn(&mut Writer, &T, usize)) -> Vec<Tile> {
-    let tile = |(tile, items): (usize, &[T])| {
+    let (mut tiles, mut first, mut count) = (Vec::new(), 0, TILE_ITEMS);
+    while first < items.len() {
         let mut writer = Writer::default();
-        for (index, item) in (tile * TILE_ITEMS..).zip(items) {
+        for (index, item) in items.iter().enumerate().skip(first).take(count) {
             write(&mut writer, item, index);
         }
-        Tile::compress(&writer.bytes)
-    };
-    items.chunks(TILE_ITEMS).enumerate().map(tile).collect()
+        let tile = Tile::compress(&writer.bytes);
+        if tile.plain_size() <= MAX_EXPANSION * tile.stored_size() || count == 1 {
+            tiles.push(tile);
+            (first, count) = (first + count, TILE_ITEMS);
+        } else {
+            // Fewer items compress less well.
+            count /= 2;
+        }
+    }
+    tiles
 }
 
 fn read_tiles<T>(
@@ -166,10 +176,10 @@ fn read_tiles<T>(
     what: &str,
     mut read: impl FnMut(&mut Reader, usize) -> Option<T>,
 ) -> Result<Vec<T>, FormatError> {
-    FormatError::limit(tiles.len() * TILE_ITEMS, MAX_ITEMS, what)?;
     let mut items = Vec::new();
     for (number, tile) in tiles.iter().enumerate() {
-        let bytes = tile.expand(TILE_ITEMS * ITEM_BYTES)?;
+        let bytes =
+            tile.expand((TILE_ITEMS * ITEM_BYTES).min(MAX_EXPANSION * tile.stored_size()))?;
         let mut reader = Reader { bytes: &bytes, last: IVec3::ZERO };
         let end = items.len() + TILE_ITEMS;
         while !reader.bytes.is_empty() {
@@ -178,6 +188,7 @@ fn read_tiles<T>(
                 FormatError::Malformed(format!("tile {number} of the {what} is out of range"))
             })?);
         }
+        FormatError::limit(items.len(), MAX_ITEMS, what)?;
     }
     Ok(items)
 }

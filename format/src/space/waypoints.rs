@@ -1,6 +1,5 @@
 //! The graph of ways through the air.
 
-use super::Doors;
 use super::tree::Tree;
 use crate::bounds::Bounds;
 use arrayvec::ArrayVec;
@@ -56,8 +55,6 @@ pub struct Link {
     pub to: u32,
     /// Its length.
     pub length: f32,
-    /// Whether it passes through a door.
-    pub has_door: bool,
 }
 
 /// The waypoints and their links. It derefs to the slice of waypoints.
@@ -76,12 +73,12 @@ impl Waypoints {
     ///
     /// # Panics
     /// If a link leads to a waypoint that does not exist.
-    pub fn new(waypoints: Vec<Waypoint>, doors: &Doors) -> Self {
+    pub fn new(waypoints: Vec<Waypoint>) -> Self {
         let mut links = Vec::new();
         for (from, waypoint) in (0..).zip(&waypoints) {
             for &to in &waypoint.earlier {
                 let (a, b) = (waypoint.point, waypoints[to as usize].point);
-                let link = Link { to, length: a.distance(b), has_door: doors.lie_between(a, b) };
+                let link = Link { to, length: a.distance(b) };
                 links.extend([(from, link), (to, Link { to: from, ..link })]);
             }
         }
@@ -115,12 +112,14 @@ impl Waypoints {
     }
 
     /// All the links of a waypoint.
+    #[inline]
     pub fn links(&self, waypoint: u32) -> &[Link] {
         let at = waypoint as usize;
         &self.links[self.starts[at] as usize..self.starts[at + 1] as usize]
     }
 
     /// The first waypoint of the body of air that holds this one, with all doors open.
+    #[inline]
     pub fn region(&self, waypoint: u32) -> u32 {
         self.regions[waypoint as usize]
     }
@@ -161,6 +160,7 @@ impl Waypoints {
 impl Deref for Waypoints {
     type Target = [Waypoint];
 
+    #[inline]
     fn deref(&self) -> &[Waypoint] {
         &self.waypoints
     }

@@ -41,7 +41,7 @@ pub(super) fn chart(
         order.iter().take_while(|index| is_key(**index)).map(|index| sites[*index].point).collect();
     let mut waypoints = renumbered(&everywhere, &order);
     shares::assign(space, &mut waypoints);
-    space.waypoints = Waypoints::new(waypoints, &space.doors);
+    space.waypoints = Waypoints::new(waypoints);
 
     let is_in_air = |edge: &&Edge| {
         let mut probes = probes::off_edge(&space.shape, edge, level.bounds).peekable();

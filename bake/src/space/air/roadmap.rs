@@ -6,7 +6,7 @@
 use super::first_seen;
 use glam::Vec3;
 use rayon::prelude::*;
-use sonobake_format::space::{Doors, MAX_LINKS, Space, Waypoint, Waypoints};
+use sonobake_format::space::{MAX_LINKS, Space, Waypoint, Waypoints};
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, HashMap};
 
@@ -44,11 +44,11 @@ pub(super) fn build(
     map.link_neighbours();
     map.bridge(probes);
     map.link_neighbours();
-    Waypoints::new(map.waypoints, &space.doors)
+    Waypoints::new(map.waypoints)
 }
 
 fn index(points: impl Iterator<Item = Vec3>) -> Waypoints {
-    Waypoints::new(points.map(Waypoint::new).collect(), &Doors::default())
+    Waypoints::new(points.map(Waypoint::new).collect())
 }
 
 impl Roadmap<'_> {

@@ -15,8 +15,8 @@ const LEAST_SHARE: f32 = 0.1;
 
 /// The first waypoints are `space`'s keys.
 pub(super) fn assign(space: &Space, waypoints: &mut [Waypoint]) {
-    let graph = Waypoints::new(waypoints.to_vec(), &space.doors);
-    let nearest = nearest_keys(&graph, space.keys.len() as u32);
+    let graph = Waypoints::new(waypoints.to_vec());
+    let nearest = nearest_keys(space, &graph);
     for (index, (waypoint, mut keys)) in waypoints.iter_mut().zip(nearest).enumerate() {
         if index < space.keys.len() {
             keys = vec![(index as u32, 0.0)];
@@ -39,7 +39,8 @@ pub(super) fn assign(space: &Space, waypoints: &mut [Waypoint]) {
 }
 
 /// For each waypoint, its nearest keys and the length of the way to each.
-fn nearest_keys(graph: &Waypoints, keys: u32) -> Vec<Vec<(u32, f32)>> {
+fn nearest_keys(space: &Space, graph: &Waypoints) -> Vec<Vec<(u32, f32)>> {
+    let keys = space.keys.len() as u32;
     let mut nearest: Vec<Vec<(u32, f32)>> = vec![Vec::new(); graph.len()];
     let mut frontier: BinaryHeap<_> = (0..keys).map(|key| Reverse((0u32, key, key))).collect();
     while let Some(Reverse((length, key, here))) = frontier.pop() {
@@ -47,7 +48,9 @@ fn nearest_keys(graph: &Waypoints, keys: u32) -> Vec<Vec<(u32, f32)>> {
         if found.len() < MAX_SHARES && found.iter().all(|(other, _)| *other != key) {
             found.push((key, length));
             for link in graph.links(here) {
-                let length = length + link.length + if link.has_door { DOOR_M } else { 0.0 };
+                let [a, b] = [here, link.to].map(|end| graph[end as usize].point);
+                let has_door = space.doors.lie_between(a, b);
+                let length = length + link.length + if has_door { DOOR_M } else { 0.0 };
                 frontier.push(Reverse((length.to_bits(), key, link.to)));
             }
         }

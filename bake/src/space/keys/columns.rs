@@ -28,8 +28,7 @@ pub(super) struct Columns {
 
 impl Columns {
     pub(super) fn cover(shape: &Shape, bounds: Bounds) -> Self {
-        let faces = shape.faces().iter().fold(Bounds::EMPTY, |all, face| all.union(face.bounds()));
-        let area = faces.intersection(bounds).unwrap_or_default();
+        let area = shape.bounds().intersection(bounds).unwrap_or_default();
         let (origin, mut pitch) = (area.min.xz(), PITCH_M);
         let blocks = loop {
             match blocks_by_walls(shape, area, pitch * BLOCK as f32) {

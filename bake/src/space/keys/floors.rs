@@ -186,9 +186,11 @@ fn is_roof(spots: &[Spot], patch: &[u32]) -> bool {
     area(spots, patch, |spot| spot.is_on_top) > 0.9 * all && !is_ground
 }
 
-/// A scrap of floor in a larger space: the top of a table, or a gap between seats.
+/// A scrap of floor in a larger space: the top of a table, a gap between seats, or a ledge outside.
 fn is_furniture(spots: &[Spot], patch: &[u32]) -> bool {
-    area(spots, patch, |_| true) < 2.0 && area(spots, patch, |spot| spot.around.size < 2.5) == 0.0
+    let all = area(spots, patch, |_| true);
+    let is_ledge = all < 6.0 && area(spots, patch, |spot| spot.around.enclosure >= 0.75) == 0.0;
+    is_ledge || all < 2.0 && area(spots, patch, |spot| spot.around.size < 2.5) == 0.0
 }
 
 /// Drops the patches that see the backs of faces, if enough of the others see fronts.

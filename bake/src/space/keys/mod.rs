@@ -50,7 +50,19 @@ pub(super) fn choose(
     };
     let placed = over_floors.into_iter().chain(openings.into_iter().filter(is_new));
     sites.extend(placed.map(|point| Site { point, is_listed: false }));
+    if sites.is_empty() {
+        sites.extend(middle_of_casket(&space.shape).map(|point| Site { point, is_listed: false }));
+    }
     sites
+}
+
+/// The middle of a level that is too small to stand in, if faces are all round it.
+fn middle_of_casket(shape: &Shape) -> Option<Vec3> {
+    let middle = shape.bounds().centre();
+    let mut ways = Vec3::AXES.into_iter().flat_map(|axis| [axis, -axis]);
+    let is_shut =
+        middle.is_finite() && ways.all(|way| (0.1..1e3).contains(&reach(shape, middle, way)));
+    is_shut.then_some(middle)
 }
 
 /// Whether neither a face nor a door lies between two points.

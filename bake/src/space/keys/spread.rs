@@ -19,6 +19,9 @@ const BY_WALL_GROWTH: f32 = 1.4;
 /// Rooms whose sizes differ by more than this factor do not share a key.
 const ALIKE: f32 = 2.2;
 
+/// How far a key may be from the spot that called for it, to stand clear of walls.
+const STEP_IN_M: f32 = 1.6;
+
 /// A key in a space that is narrower than this moves to its middle.
 const NARROW_M: f32 = 3.0;
 
@@ -42,7 +45,7 @@ pub(super) fn over_floors(
     let mut keys = Vec::new();
     for index in order {
         if !is_served[index] && !is_nook(space, spots, index, &is_served) {
-            keys.push(centred(space, &spots[index]));
+            keys.push(centred(space, roomier(space, spots, &spots[index])));
             serve(space, floors, keys[keys.len() - 1], spacing, &mut is_served);
             is_served[index] = true;
         }
@@ -82,6 +85,27 @@ fn is_nook(space: &Space, spots: &[Spot], index: usize, is_served: &[bool]) -> b
             && are_alike(&here.around, &there.around)
             && are_together(space, here.ear, there.ear)
     })
+}
+
+/// The spot of the same room that a few steps away from the walls lead to.
+fn roomier<'a>(space: &Space, spots: &'a [Spot], start: &'a Spot) -> &'a Spot {
+    let step = |here: &&'a Spot| {
+        let steps = here.steps.iter().map(|step| &spots[*step as usize]);
+        let diagonals =
+            steps.clone().flat_map(|there| &there.steps).map(|step| &spots[*step as usize]);
+        let fits = |there: &&Spot| {
+            here.around.clearance < BY_WALL_M
+                && there.around.clearance > here.around.clearance
+                && there.ear.distance(start.ear) <= STEP_IN_M
+                && are_alike(&there.around, &start.around)
+                && are_together(space, there.ear, start.ear)
+        };
+        steps
+            .chain(diagonals)
+            .filter(fits)
+            .max_by(|a, b| a.around.clearance.total_cmp(&b.around.clearance))
+    };
+    std::iter::successors(Some(start), step).last().unwrap_or(start)
 }
 
 fn centred(space: &Space, spot: &Spot) -> Vec3 {

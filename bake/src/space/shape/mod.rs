@@ -5,6 +5,6 @@ mod edges;
 mod faces;
 mod trapezoids;
 
-pub(super) use doors::hang_doors;
+pub(super) use doors::{hang_doors, warn_of_blind_doors};
 pub(super) use edges::find_edges;
 pub(super) use faces::merge_faces;

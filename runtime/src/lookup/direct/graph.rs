@@ -17,8 +17,8 @@ const MAX_ENTRIES: usize = 4;
 /// Once an end has joined the graph, it tries no more than this many waypoints in all.
 const ENOUGH_TRIES: usize = 10;
 
-/// Pulling a way tight seldom shortens it by more than this factor and these metres.
-const SLACK: (f32, f32) = (1.3, 2.0);
+/// Pulling a way tight seldom shortens it by more than this factor.
+const SLACK: f32 = 1.3;
 
 const NONE: u32 = u32::MAX;
 
@@ -33,13 +33,8 @@ pub(super) struct Search {
 }
 
 impl Search {
-    /// The corners of a clear way between the ends, if one may be shorter than `to_beat`.
-    pub(super) fn find(
-        &mut self,
-        obstacles: Obstacles,
-        ends: [&Place; 2],
-        to_beat: f32,
-    ) -> Option<&[Vec3]> {
+    /// The corners of a clear way between the ends.
+    pub(super) fn find(&mut self, obstacles: Obstacles, ends: [&Place; 2]) -> Option<&[Vec3]> {
         let waypoints = &obstacles.space.waypoints;
         let point = |waypoint: u32| waypoints[waypoint as usize].point;
         let [start, goal] = ends.map(|end| end.lookout);
@@ -51,7 +46,7 @@ impl Search {
         for entry in entries(obstacles, start).into_iter().filter(|_| !exits.is_empty()) {
             self.reach(entry, NONE, start.distance(point(entry)), point(entry).distance(goal));
         }
-        let mut limit = to_beat.min(start.distance(goal) + SILENT_DETOUR_M) * SLACK.0 + SLACK.1;
+        let mut limit = (start.distance(goal) + SILENT_DETOUR_M) * SLACK;
         let (mut last, mut steps) = (NONE, 0);
         while let Some(Reverse((estimate, here))) = self.frontier.pop() {
             let (so_far, estimate) = (self.reached[here as usize].0, f32::from_bits(estimate));
@@ -67,7 +62,7 @@ impl Search {
             for link in waypoints.links(here) {
                 let (length, there) = (so_far + link.length, point(link.to));
                 if length < self.reached[link.to as usize].0
-                    && !(link.has_door && obstacles.door_between(point(here), there))
+                    && !obstacles.door_between(point(here), there)
                 {
                     self.reach(link.to, here, length, there.distance(goal));
                 }

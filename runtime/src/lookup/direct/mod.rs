@@ -11,7 +11,7 @@ mod shadow;
 mod walls;
 
 use super::Radiation;
-use super::space::{Place, SpaceLookup, through_doors};
+use super::space::{Place, SpaceLookup, pass_door, through_doors};
 use crate::{Direct, Error};
 use arrayvec::ArrayVec;
 use glam::Vec3;
@@ -28,8 +28,11 @@ const MAX_WAYS: usize = 3;
 /// The most doors that one way may pass.
 const MAX_DOORS: usize = 32;
 
-/// A way round edges whose detour is under this, in metres, is not checked against the graph's.
-const SURELY_SHORTEST_M: f32 = 1.5;
+/// A way whose detour is under this, in metres, is looked for edge by edge before the graph is asked.
+const NEAR_DETOUR_M: f32 = 1.5;
+
+/// A way from the graph with more bends than this is taken as it is.
+const FEW_BENDS: usize = 6;
 
 /// The shortest way from a source to a listener.
 #[derive(Default)]
@@ -107,10 +110,10 @@ fn through_air(
         let Some(doors) = doors_on(space, &route) else { break };
         let left = shadow::energy_left(&space.shape, &route, radius);
         let free = spreading(shadow::spreading_distance(&route), radius);
-        let passed = doors.iter().fold([1.0; _], |all: Bands, &door| {
-            let one = space.doors[door].passes(open[door]);
-            from_fn(|band| all[band] * one[band])
-        });
+        let mut passed: Bands = [1.0; _];
+        for &door in &doors {
+            pass_door(&mut passed, &space.doors[door], open[door], route.ends);
+        }
         let energy = from_fn(|band| free * left[band] * passed[band] * stopped[band]);
         arrivals.push(Arrival { energy, length: route.length, headings: route.headings() });
         stopped = from_fn(|band| stopped[band] * (1.0 - passed[band]));
@@ -127,17 +130,25 @@ fn shortest(
     ends: [&Place; 2],
     joined: bool,
 ) -> Option<Route> {
-    let straight = Route::straight(ends.map(|end| end.point));
-    let near = scratch.round.repair(obstacles, straight.clone(), f32::INFINITY);
-    if !joined || near.as_ref().is_some_and(|route| route.detour() < SURELY_SHORTEST_M) {
+    let Scratch { round, graph } = scratch;
+    let points = ends.map(|end| end.point);
+    let near_m = points[0].distance(points[1]) + NEAR_DETOUR_M;
+    if let near @ Some(_) = round.repair(obstacles, Route::straight(points), near_m) {
         return near;
     }
-    let to_beat = near.as_ref().map_or(f32::INFINITY, |route| route.length);
-    let far = scratch.graph.find(obstacles, ends, to_beat).and_then(|corners| {
-        let pulled = pull::against_edges(obstacles, straight.ends, corners)?;
-        Some(scratch.round.repair(obstacles, pulled.tightened(), pulled.length).unwrap_or(pulled))
-    });
-    far.filter(|route| route.length < to_beat).or(near)
+    let corners = joined.then(|| graph.find(obstacles, ends)).flatten();
+    let far =
+        corners.and_then(|corners| pull::against_edges(obstacles, points, corners)).map(|pulled| {
+            let mut tight = pulled.clone();
+            tight.tighten();
+            round.repair(obstacles, tight, pulled.length).unwrap_or(pulled)
+        });
+    // The graph may have gone round the wrong side of something, or may not know a small opening.
+    if far.as_ref().is_some_and(|far| far.bends.len() > FEW_BENDS) {
+        return far;
+    }
+    let to_beat = far.as_ref().map_or(f32::INFINITY, |far| far.length - route::STAND_OFF_M);
+    round.repair(obstacles, Route::straight(points), to_beat).or(far)
 }
 
 /// The doors that a route passes an odd number of times; `None` if there are too many to matter.

@@ -11,8 +11,8 @@ pub(super) const MAX_BENDS: usize = 24;
 /// A string passes this far from an edge and its ends, so that its legs clear the faces there.
 pub(super) const STAND_OFF_M: f32 = 0.01;
 
-/// Sliding stops once no bend moves farther than this in a step.
-const SETTLED_M: f32 = 0.004;
+/// Sliding stops once a step shortens the string by less than this.
+const SETTLED_M: f32 = 0.0005;
 const MAX_SLIDES: usize = 12;
 
 /// What a way must not cross: the faces, and some of the doors.
@@ -50,9 +50,10 @@ impl Bend {
     }
 
     /// A bend just off the point `on_edge` of the edge of an index.
+    #[inline]
     pub(super) fn over(index: usize, edge: &Edge, on_edge: Vec3) -> Self {
         let [start, end] = edge.ends();
-        let (along, length) = ((end - start).normalize_or_zero(), start.distance(end));
+        let (along, length) = (end - start).normalize_and_length();
         let inset = STAND_OFF_M.min(0.5 * length);
         let at = along.dot(on_edge - start).max(inset).min(length - inset);
         Self {
@@ -70,16 +71,16 @@ impl Bend {
     }
 
     /// How hard a string from `a` to `b` pulls it off its edge; zero or less if it presses on it.
+    #[inline]
     pub(super) fn slack(&self, a: Vec3, b: Vec3) -> f32 {
         let toward = |end: Vec3| (end - self.point).normalize_or_zero();
         self.outward.dot(toward(a) + toward(b))
     }
 
-    fn slide(&mut self, distance: f32) -> f32 {
+    fn slide(&mut self, distance: f32) {
         let distance = distance.max(self.travel[0]).min(self.travel[1]);
         self.point += self.along * distance;
         self.travel = self.travel.map(|limit| limit - distance);
-        distance.abs()
     }
 }
 
@@ -97,9 +98,7 @@ impl Route {
     }
 
     pub(super) fn new(ends: [Vec3; 2], bends: ArrayVec<Bend, MAX_BENDS>) -> Self {
-        let corners = bends.iter().map(Bend::on_edge).chain(once(ends[1]));
-        let (_, length) = corners.fold((ends[0], 0.0), |(a, sum), b| (b, sum + a.distance(b)));
-        Self { ends, bends, length }
+        Self { ends, length: length_over(ends, &bends), bends }
     }
 
     /// How much longer it is than the straight line.
@@ -108,6 +107,7 @@ impl Route {
     }
 
     /// The `n`th point of the string, where the first end is the 0th.
+    #[inline]
     pub(super) fn point(&self, n: usize) -> Vec3 {
         let bend = |n: usize| self.bends.get(n).map_or(self.ends[1], |bend| bend.point);
         n.checked_sub(1).map_or(self.ends[0], bend)
@@ -123,30 +123,31 @@ impl Route {
             .map(Vec3::normalize_or_zero)
     }
 
-    /// The string pulled tight, whatever it then passes through. It lets go of edges it lifts off.
-    pub(super) fn tightened(&self) -> Self {
-        let mut route = self.clone();
+    /// Pulls the string tight, whatever it then passes through. It lets go of edges that it lifts off.
+    pub(super) fn tighten(&mut self) {
         loop {
             for _ in 0..MAX_SLIDES {
-                if route.slide() < SETTLED_M {
+                if self.slide() < SETTLED_M {
                     break;
                 }
             }
-            let slack = |n: usize| (n, route.bends[n].slack(route.point(n), route.point(n + 2)));
-            match (0..route.bends.len()).map(slack).max_by(|a, b| a.1.total_cmp(&b.1)) {
-                Some((n, slack)) if slack > 1e-5 => _ = route.bends.remove(n),
-                _ => return Self::new(route.ends, route.bends),
+            let slack = |n: usize| (n, self.bends[n].slack(self.point(n), self.point(n + 2)));
+            match (0..self.bends.len()).map(slack).max_by(|a, b| a.1.total_cmp(&b.1)) {
+                Some((n, slack)) if slack > 1e-5 => _ = self.bends.remove(n),
+                _ => break,
             }
         }
+        self.length = length_over(self.ends, &self.bends);
     }
 
-    /// Slides all bends at once, and returns the longest move.
+    /// Slides all bends at once, and returns about how much shorter that made the string.
     ///
     /// Each leg is taken as a spring as stiff as it is short, which gives a tridiagonal system.
     /// Bends moved one at a time would creep wherever two edges are close, as on a thick wall.
     fn slide(&mut self) -> f32 {
-        // For each bend after elimination: its move, and how much it follows the next one's.
-        let mut rows: ArrayVec<(f32, Vec3), MAX_BENDS> = ArrayVec::new();
+        // For each bend after elimination: its move, how much it follows the next one's, and the
+        // force on it.
+        let mut rows: ArrayVec<(f32, Vec3, f32), MAX_BENDS> = ArrayVec::new();
         let spring = |a: Vec3, b: Vec3| (1.0 / a.distance(b).max(1e-3), b - a);
         let (mut before, mut last_along) = (spring(self.point(0), self.point(1)), Vec3::ZERO);
         for (n, bend) in self.bends.iter().enumerate() {
@@ -154,19 +155,25 @@ impl Route {
             let force = bend.along.dot(after.1 * after.0 - before.1 * before.0);
             let is_free = bend.travel[usize::from(force > 0.0)].abs() > 1e-5;
             let along = if is_free { bend.along } else { Vec3::ZERO };
-            let (last_move, last_follow) = rows.last().copied().unwrap_or_default();
+            let (last_move, last_follow, _) = rows.last().copied().unwrap_or_default();
             let coupling = before.0 * along.dot(last_along);
             let stiffness = before.0 + after.0 - coupling * last_follow.dot(along);
-            let force = if is_free { force + coupling * last_move } else { 0.0 };
-            rows.push((force / stiffness, along * (after.0 / stiffness)));
+            let own = if is_free { (force + coupling * last_move) / stiffness } else { 0.0 };
+            rows.push((own, along * (after.0 / stiffness), force));
             (before, last_along) = (after, along);
         }
-        let (mut next, mut longest) = (Vec3::ZERO, 0.0f32);
-        for (bend, (own, follow)) in self.bends.iter_mut().zip(rows).rev() {
+        let (mut next, mut gain) = (Vec3::ZERO, 0.0);
+        for (bend, &(own, follow, force)) in self.bends.iter_mut().zip(&rows).rev() {
             let from = bend.point;
-            longest = longest.max(bend.slide(own + follow.dot(next)));
+            bend.slide(own + follow.dot(next));
             next = bend.point - from;
+            gain += force * next.dot(bend.along);
         }
-        longest
+        gain.abs()
     }
+}
+
+fn length_over([a, b]: [Vec3; 2], bends: &[Bend]) -> f32 {
+    let corners = bends.iter().map(Bend::on_edge).chain(once(b));
+    corners.fold((a, 0.0), |(from, sum), to| (to, sum + from.distance(to))).1
 }

@@ -19,7 +19,7 @@ const LIT_FRESNEL: f32 = 0.2;
 
 /// The loss takes at least this far to change by [`GRAZING_DB`], up to 1 kHz. The formula is for
 /// points, and close behind an edge it would change faster than a head is wide.
-const NARROWEST_M: f32 = 0.33;
+const NARROWEST_M: f32 = 0.38;
 
 /// An edge that is farther than this from the line of sight takes nothing.
 const WIDEST_M: f32 = 0.8;
@@ -35,9 +35,10 @@ const FADING_DETOUR_M: f32 = 60.0;
 pub(super) const SILENT_DETOUR_M: f32 = 100.0;
 
 /// The distance in the open that the loss is counted from. The formula is for the straight one, and
-/// modest detours; a way that is far longer spreads by most of its own length.
+/// modest detours. Where a way doubles back, the exact solution for a half plane spreads by about
+/// half of its length.
 pub(super) fn spreading_distance(route: &Route) -> f32 {
-    (route.length - route.detour()).max(0.75 * route.length)
+    (route.length - route.detour()).max(0.5 * route.length)
 }
 
 /// The share of energy that the edges on and beside a route leave, for a source of a radius.
@@ -67,9 +68,9 @@ fn narrowest_m(band: usize) -> f32 {
     NARROWEST_M * (1000.0 / CENTRES_HZ[band]).min(1.0)
 }
 
-/// The loss where an edge just touches the line of sight.
-fn grazing_db([a, b]: [Vec3; 2], on_edge: Vec3) -> f32 {
-    GRAZING_DB * (a.distance(on_edge).min(b.distance(on_edge)) / CLOSE_M).min(1.0)
+/// The loss where an edge just touches the line of sight at a point.
+fn grazing_db([a, b]: [Vec3; 2], on_line: Vec3) -> f32 {
+    GRAZING_DB * (a.distance(on_line).min(b.distance(on_line)) / CLOSE_M).min(1.0)
 }
 
 /// The most that the loss can have grown since the line of sight was lost.
@@ -78,7 +79,8 @@ fn steepest_loss_db(route: &Route, blur: f32) -> Bands {
     route.bends.iter().fold([0.0; _], |most: Bands, bend| {
         let on_edge = bend.on_edge();
         let foot = ((on_edge - a).dot(b - a) / a.distance_squared(b).max(1e-12)).clamp(0.0, 1.0);
-        let (start, depth) = (grazing_db(route.ends, on_edge), a.lerp(b, foot).distance(on_edge));
+        let on_line = a.lerp(b, foot);
+        let (start, depth) = (grazing_db(route.ends, on_line), on_line.distance(on_edge));
         from_fn(|band| most[band].max(start + GRAZING_DB * depth / (narrowest_m(band) + blur)))
     })
 }
@@ -94,7 +96,7 @@ fn lit_loss_db(shape: &Shape, [a, b]: [Vec3; 2], blur: f32) -> Bands {
         }
         let (near, far) = (a.distance(on_edge), b.distance(on_edge));
         let zone = LIT_FRESNEL * SPEED_OF_SOUND * near * far / (near + far).max(1e-6);
-        let start = grazing_db([a, b], on_edge);
+        let start = grazing_db([a, b], on_line);
         let own: Bands = from_fn(|band| {
             let width = (zone / CENTRES_HZ[band]).sqrt().max(narrowest_m(band)).min(WIDEST_M);
             loss_db[band].max(start - GRAZING_DB * gap / (width + blur))

@@ -17,9 +17,6 @@ const FADE_M: f32 = 0.6;
 /// A waypoint with less than this share of the heaviest weight does not count.
 const LEAST_SHARE: f32 = 0.1;
 
-/// Within this distance of a door that is ajar, the far side counts more and more fully.
-const DOORWAY_M: f32 = 0.5;
-
 /// Keys and their weights, heaviest first. The weights sum to 1, unless there are none.
 pub(crate) type NearKeys = ArrayVec<(u32, f32), MAX_KEYS>;
 
@@ -55,8 +52,7 @@ fn waypoints_near(space: &Space, point: Vec3, open: &[f32]) -> NearKeys {
         let mut weight = unfaded * space.shape.clearance(point, waypoint.point, FADE_M);
         if weight > 0.0 {
             space.doors.each_crossed(point, waypoint.point, |door| {
-                let depth = (space.doors[door].height(point).abs() / DOORWAY_M).min(1.0);
-                weight *= open[door] / (open[door] + (1.0 - open[door]) * depth).max(1e-6);
+                weight *= space.doors[door].opening_from(point, open[door]);
             });
             seen.insert(seen.partition_point(|other| other.1 >= weight), (index, weight));
             seen.truncate(MAX_KEYS + 1);

@@ -8,7 +8,7 @@ use glam::Vec3;
 use sonobake_format::bands::Bands;
 use sonobake_format::bounds::Bounds;
 use sonobake_format::header::Header;
-use sonobake_format::space::{Doors, Shape, Space};
+use sonobake_format::space::{Door, Doors, Shape, Space};
 use std::sync::Arc;
 
 pub(crate) use keys::NearKeys;
@@ -86,7 +86,15 @@ impl SpaceLookup {
 pub(super) fn through_doors(doors: &Doors, a: Vec3, b: Vec3, open: &[f32]) -> Bands {
     let mut passed: Bands = [1.0; _];
     doors.each_crossed(a, b, |door| {
-        passed.iter_mut().zip(doors[door].passes(open[door])).for_each(|(all, one)| *all *= one);
+        pass_door(&mut passed, &doors[door], open[door], [a, b]);
     });
     passed
+}
+
+/// Takes from `energy` what a door stops on a way between two ends.
+pub(super) fn pass_door(energy: &mut Bands, door: &Door, open: f32, ends: [Vec3; 2]) {
+    if open < 1.0 {
+        let [a, b] = ends.map(|end| door.opening_from(end, open));
+        energy.iter_mut().zip(door.passes(a.max(b))).for_each(|(all, one)| *all *= one);
+    }
 }

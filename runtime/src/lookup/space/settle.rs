@@ -22,6 +22,9 @@ const MAX_PLANES: usize = 4;
 /// How far a point in a nook looks round the corner.
 const PEEK_M: f32 = 1.5;
 
+/// A gap between two faces that is narrower than this may be the inside of a wall.
+const CAVITY_M: f32 = 0.6;
+
 /// What the air at a point has to offer.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Side {
@@ -46,7 +49,8 @@ pub(super) fn settle(space: &Space, bounds: Bounds, given: Vec3) -> Place {
         here = peek(space, here.point).unwrap_or(here);
     }
     let mut moved = None;
-    if !planes.is_empty() && !is_lived_in(space, &here) {
+    let is_misplaced = |here| !is_lived_in(space, here) || is_in_cavity(space, here, &planes);
+    if !planes.is_empty() && is_misplaced(&here) {
         moved = ways_out(space, given, &planes).find(|there| is_lived_in(space, there));
     }
     if moved.is_none() && here.side == Side::Solid && bounds.contains(given) {
@@ -81,11 +85,26 @@ fn survey(space: &Space, point: Vec3) -> Survey {
 
 /// Air under the ground reaches the keys round the ground's rim, but none of them is on its side.
 fn is_lived_in(space: &Space, here: &Survey) -> bool {
-    let sees = |point| space.shape.sees(here.lookout, point);
-    let sees_key = |(_, index)| space.keys.get(index as usize).is_some_and(|key| sees(*key));
-    here.side == Side::Keyed
-        && (!sees(here.lookout - 1000.0 * Vec3::Y)
-            || space.waypoints.nearest(here.lookout).any(sees_key))
+    let has_floor = || !space.shape.sees(here.lookout, here.lookout - 1000.0 * Vec3::Y);
+    here.side == Side::Keyed && (has_floor() || sees_key(space, here.lookout))
+}
+
+fn sees_key(space: &Space, point: Vec3) -> bool {
+    let mut keys =
+        space.waypoints.nearest(point).filter_map(|near| space.keys.get(near.1 as usize));
+    keys.any(|key| space.shape.sees(point, *key))
+}
+
+/// The gap between the walls of two rooms is often open at its ends, and is a wall all the same.
+fn is_in_cavity(space: &Space, here: &Survey, planes: &[Touch]) -> bool {
+    let is_between_rooms = |plane: &Touch| {
+        let [near, far] = [-STAND_OFF_M, CAVITY_M].map(|depth| plane.point + depth * plane.normal);
+        let Some(hit) = space.shape.first_hit(here.point, far) else { return false };
+        let beyond = here.point.lerp(far, hit.fraction) + STAND_OFF_M * plane.normal;
+        let is_room = |point| sees_key(space, point);
+        hit.normal.dot(plane.normal).abs() > 0.99 && is_room(near) && is_room(beyond)
+    };
+    planes.iter().any(is_between_rooms) && !sees_key(space, here.point)
 }
 
 /// Looks for a waypoint from the points around, without crossing a face.
