@@ -52,6 +52,19 @@ impl Door {
         })
     }
 
+    /// About the area of its leaf, in square metres.
+    pub fn area(&self) -> f32 {
+        let size = self.bounds.size();
+        (size.y * libm::hypotf(size.x, size.z)).max(size.x * size.z * self.normal.y.abs()).max(0.01)
+    }
+
+    /// How open it is to one who stands at a point. In the gap itself it is wide open, so that
+    /// nothing jumps as one walks through; a shut door is shut from everywhere.
+    pub fn opening_from(&self, point: Vec3, open: f32) -> f32 {
+        let distance = self.height(point).abs().max(self.reach().nearest(point).distance(point));
+        open / (open + (1.0 - open) * (distance / THRESHOLD_M).min(1.0)).max(1e-6)
+    }
+
     /// How far a point is in front of its plane.
     pub fn height(&self, point: Vec3) -> f32 {
         self.normal.dot(point - self.centre)
