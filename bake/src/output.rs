@@ -57,6 +57,16 @@ impl OutputFile {
         &self.path
     }
 
+    /// Whether two outputs, which need not exist yet, are one file.
+    pub(crate) fn is_same_as(&self, other: &Self) -> bool {
+        let [this, other] = [self, other].map(|file| {
+            let target = std::path::absolute(&file.target).unwrap_or_default();
+            let folder = target.parent().and_then(|folder| fs::canonicalize(folder).ok());
+            (folder, target.file_name().map(ToOwned::to_owned))
+        });
+        this == other
+    }
+
     /// Replaces the file with `bytes`.
     pub(crate) fn write(&self, bytes: &[u8]) -> Result<()> {
         self.write_with(|file| file.write_all(bytes).map_err(|cause| self.error(&cause)))

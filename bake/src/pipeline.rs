@@ -5,7 +5,7 @@ use crate::jobs::{Batch, Cache, Estimate, Export, Kind, Runner, available_memory
 use crate::level::{Level, Quality};
 use crate::summary::{Forecast, RaySummary, Summary, WaveSummary};
 use crate::warning::Warnings;
-use crate::{ambience, grains, rooms, scene, space};
+use crate::{ambience, grains, regions, rooms, scene, space};
 use indicatif::DecimalBytes;
 use sonobake_format::container::{ContainerWriter, section};
 use sonobake_format::header::{AmbienceEntry, Header, MaterialEntry};
@@ -43,6 +43,7 @@ pub struct Bake {
     level: Level,
     space: Space,
     grains: grains::Collections,
+    regions: Option<Vec<u8>>,
     warnings: Warnings,
     estimate: Estimate,
     settings: BakeSettings,
@@ -63,11 +64,12 @@ impl Bake {
             Error::new(format!("cannot start the threads: {cause}"))
                 .cure("ask for fewer with --threads")
         })?;
+        let regions = regions::section(&level)?;
         let grains = grains::collect(&level, &mut warnings)?;
         let (space, mut estimate) = threads.install(|| survey(&level, &mut warnings))?;
         estimate.pack_bytes += grains.sections.iter().map(|bytes| bytes.len() as u64).sum::<u64>();
         let settings = settings.clone();
-        Ok(Self { level, space, grains, warnings, estimate, settings, threads, started })
+        Ok(Self { level, space, grains, regions, warnings, estimate, settings, threads, started })
     }
 
     /// What the bake is expected to take with nothing cached, within a factor of two.
@@ -90,12 +92,15 @@ impl Bake {
 
     /// Simulates the level, and returns the pack's bytes.
     pub fn run(self) -> Result<(Vec<u8>, Summary)> {
-        let Self { level, space, grains, mut warnings, settings, threads, started, .. } = self;
+        let Self {
+            level, space, grains, regions, mut warnings, settings, threads, started, ..
+        } = self;
         let cache = settings.cache.as_deref().map(Cache::open).transpose()?;
         let runner = Runner::new(cache, settings.progress);
         let mut summary = Summary { keys: space.keys.len(), ..Summary::default() };
         let mut pack = ContainerWriter::default();
         pack.add(section::SPACE, &space.encode());
+        regions.iter().for_each(|bytes| pack.add(section::REGIONS, bytes));
         for (index, bytes) in grains.sections.iter().enumerate() {
             pack.add(&section::numbered(section::GRAINS, index), bytes);
         }

@@ -29,9 +29,11 @@ pub mod section {
     pub const AMBIENCE: &str = "ambience";
     /// One collection of grains; [`numbered`].
     pub const GRAINS: &str = "grains";
+    /// The presets of the regions, if there are any.
+    pub const REGIONS: &str = "regions";
 
     /// Every kind of section that this release reads.
-    pub(super) const KNOWN: &[&str] = &[HEADER, SPACE, ROOMS, AMBIENCE, GRAINS];
+    pub(super) const KNOWN: &[&str] = &[HEADER, SPACE, ROOMS, AMBIENCE, GRAINS, REGIONS];
 
     /// The name of the `index`th section of a kind that a pack holds several of.
     pub fn numbered(kind: &str, index: usize) -> String {

@@ -20,8 +20,8 @@ pub use lookup::{Emitter, Lookup, Placement};
 pub use output::{Layout, Listener, Spatialiser};
 pub use pack::Pack;
 pub use parameters::{
-    AmbienceParameters, Direct, Image, LoudnessBin, MAX_BINS, MAX_IMAGES, Reverb, SourceParameters,
-    Status,
+    AmbienceParameters, Direct, Image, LoudnessBin, MAX_BINS, MAX_IMAGES, PresetShare, Reverb,
+    SourceParameters, Status,
 };
 pub use reverb::{PresetReverb, ReverbKind};
 pub use sonobake_format::FormatError;

@@ -7,6 +7,7 @@ use sonobake_format::ambience::Field;
 use sonobake_format::container::{Container, section};
 use sonobake_format::grains::Grains;
 use sonobake_format::header::{AmbienceEntry, Header};
+use sonobake_format::preset::Regions;
 use sonobake_format::rooms::Rooms;
 use sonobake_format::space::Space;
 use std::sync::{Arc, OnceLock};
@@ -20,6 +21,7 @@ struct Sections {
     header: Header,
     space: Lazy<Space>,
     rooms: Lazy<Rooms>,
+    regions: Lazy<Regions>,
     fields: Vec<Lazy<Field>>,
 }
 
@@ -36,6 +38,7 @@ impl Pack {
             header,
             space: Lazy::new(),
             rooms: Lazy::new(),
+            regions: Lazy::new(),
             fields,
         })))
     }
@@ -61,6 +64,13 @@ impl Pack {
 
     pub(crate) fn rooms(&self) -> Result<Arc<Rooms>, Error> {
         self.decoded(&self.0.rooms, section::ROOMS, Rooms::decode)
+    }
+
+    pub(crate) fn regions(&self) -> Result<Arc<Regions>, Error> {
+        match self.0.container.has(section::REGIONS) {
+            true => self.decoded(&self.0.regions, section::REGIONS, Regions::decode),
+            false => Ok(Arc::default()),
+        }
     }
 
     pub(crate) fn field(&self, ambience: usize) -> Result<Arc<Field>, Error> {

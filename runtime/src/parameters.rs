@@ -123,6 +123,9 @@ pub struct Reverb {
     pub slopes: ArrayVec<Slope, 2>,
     /// Its energy against time, where that is known better than `slopes` tell.
     pub profile: Option<DecayProfile>,
+    /// The preset that plays it, where the listener is in a region. The other fields tell of the
+    /// whole, the preset included.
+    pub preset: Option<PresetShare>,
     /// The standard error of `level_db`: how much another seed would move it.
     pub level_error_db: f32,
     /// The standard error of `t30_s`, as a share of it.
@@ -142,6 +145,7 @@ impl Default for Reverb {
             harmonics: [[1.0, 0.0, 0.0, 0.0]; BANDS],
             slopes: ArrayVec::new(),
             profile: None,
+            preset: None,
             level_error_db: 0.0,
             t30_error: 0.0,
         }
@@ -154,6 +158,16 @@ impl Reverb {
         let slopes = [Slope::new(t30_s, level_db)].into_iter().collect();
         Self { t30_s, level_db, slopes, ..Self::default() }
     }
+}
+
+/// The part of a reverberation that one of the pack's presets plays.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct PresetShare {
+    /// Which preset: they are numbered in the order in which the scene first names them.
+    pub index: usize,
+    /// Its share of the energy: 1 well inside its region, and 0 at the edge.
+    pub share: f32,
 }
 
 /// How an ambience sounds at the listener.

@@ -17,12 +17,7 @@ const HALL: [Bands; 2] = [
 const EVEN: [Bands; 2] = [[1.0; 8], [-10.0; 8]];
 
 /// Each channel of the response to an impulse.
-pub(crate) fn response(
-    kind: ReverbKind,
-    layout: Layout,
-    rate: u32,
-    asked: &Reverb,
-) -> Vec<Vec<f32>> {
+fn response(kind: ReverbKind, layout: Layout, rate: u32, asked: &Reverb) -> Vec<Vec<f32>> {
     let mut reverberator = Reverberator::new(kind, layout, rate).unwrap();
     reverberator.set(asked).unwrap();
     let seconds = 0.1 + 1.1 * asked.t30_s.into_iter().fold(0.0, f32::max);
@@ -84,4 +79,20 @@ fn one_response_has_the_asked_decay_and_level_and_is_dense_and_even() {
 fn the_response_is_the_same_at_other_rates() {
     let faults = [16_000, 44_100, 96_000].map(|rate| faults(0.8, HALL, rate)).concat();
     assert!(faults.is_empty(), "{}", faults.join("\n"));
+}
+
+#[test]
+fn a_diffuse_tail_comes_alike_from_all_round() {
+    let asked = Reverb::diffuse([1.0; 8], [0.0; 8]);
+    for &kind in KINDS {
+        let field = response(kind, Layout::Ambix1, 48_000, &asked);
+        let product = |a: usize, b: usize| -> f32 {
+            field[a].iter().zip(&field[b]).map(|(a, b)| a * b).sum()
+        };
+        for axis in 1..4 {
+            let (share, likeness) = (product(axis, axis) / product(0, 0), product(0, axis));
+            assert!((3.0 * share - 1.0).abs() < 0.2, "{kind:?}: axis {axis} has {share}");
+            assert!(likeness.abs() < 0.05 * product(0, 0), "{kind:?}: {likeness} on axis {axis}");
+        }
+    }
 }

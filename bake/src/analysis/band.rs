@@ -58,7 +58,7 @@ pub(crate) fn cell_samples(rate: u32) -> usize {
 }
 
 /// The energy in each cell of a signal.
-pub(crate) fn cells_of(signal: impl Iterator<Item = f64>, rate: u32) -> Vec<f64> {
+fn cells_of(signal: impl Iterator<Item = f64>, rate: u32) -> Vec<f64> {
     let (mut signal, mut cells) = (signal.peekable(), Vec::new());
     while signal.peek().is_some() {
         cells.push(signal.by_ref().take(cell_samples(rate)).map(|x| x * x).sum());
@@ -83,6 +83,12 @@ impl Envelope {
         let cells = floor.compensate(&raw);
         let range_db = floor.range_db(cells.iter().sum());
         Self { cells, range_db, cell_s: cell_samples(rate) as f64 / f64::from(rate) }
+    }
+
+    /// The same for a response that has no noise, and is whole.
+    pub(crate) fn noiseless(response: &[f32], rate: u32, octave: &Octave) -> Self {
+        let cells = cells_of(octave.filter(response.iter().copied()), rate);
+        Self { cells, range_db: f64::INFINITY, cell_s: cell_samples(rate) as f64 / f64::from(rate) }
     }
 
     /// The decay time over a range of Schroeder's backward integral, both ends in dB below its top.

@@ -9,10 +9,11 @@ mod tests;
 mod texture;
 
 pub use band::BandFigures;
+pub(crate) use band::{Envelope, cell_samples};
+pub(crate) use octave::Octave;
 pub use texture::ECHO_DENSITY_STEP_S;
 
 use crate::error::{Error, Result};
-use octave::Octave;
 use sonobake_format::bands::BANDS;
 use std::ops::RangeInclusive;
 

@@ -6,6 +6,7 @@ mod bake;
 mod completions;
 mod console;
 mod demo;
+mod fit;
 mod info;
 mod init;
 mod ir;
@@ -56,6 +57,8 @@ enum Command {
     Completions(completions::Arguments),
     /// Measure an impulse response as ISO 3382 does, in each octave
     Analyze(analyze::Arguments),
+    /// Fit a velvet-noise preset to a measured impulse response, or edit one
+    Fit(fit::Arguments),
 }
 
 impl Command {
@@ -73,6 +76,7 @@ impl Command {
             Self::Bake(arguments) => bake::run(arguments)?,
             Self::Info(arguments) => info::run(arguments)?,
             Self::Query(arguments) => query::run(arguments)?,
+            Self::Fit(arguments) => fit::run(arguments)?,
             Self::Analyze(arguments) => analyze::run(arguments)?,
         }
         Ok(ExitCode::SUCCESS)

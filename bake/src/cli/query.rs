@@ -105,6 +105,7 @@ fn source_json(heard: &SourceParameters) -> Value {
             "diffuseness": number(reverb.diffuseness),
             "harmonics": reverb.harmonics.iter().map(|band| numbers(band)).collect::<Value>(),
             "slopes": reverb.slopes.iter().map(slope).collect::<Value>(),
+            "preset": reverb.preset.map(|preset| json!({ "index": preset.index, "share": number(preset.share) })),
         },
         "status": { "listener": describe(heard.listener_status).0, "source": describe(heard.source_status).0 },
     })
@@ -144,6 +145,13 @@ fn source_text(heard: &SourceParameters) -> String {
         band_row("reverb, dB", reverb.level_db, 1),
         band_row("T30, s", reverb.t30_s, 2),
     ];
+    lines.extend(reverb.preset.map(|preset| {
+        format!(
+            "a region's preset, number {}, plays {:.0}% of it",
+            preset.index,
+            100.0 * preset.share
+        )
+    }));
     if let [early, late] = reverb.slopes.as_slice() {
         for (name, slope) in [("first", early), ("second", late)] {
             lines.push(band_row(&format!("{name} slope, dB"), slope.level_db, 1));

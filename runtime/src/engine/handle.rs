@@ -102,6 +102,7 @@ impl Engine {
     /// to the one of its name in the new pack, and is silent while there is none.
     pub fn set_pack(&mut self, pack: Option<&Pack>) -> Result<(), Error> {
         let lookup = pack.map(Lookup::new).transpose()?;
+        let regions = pack.map(Pack::regions).transpose()?.unwrap_or_default();
         let mut successors = Vec::new();
         for (&id, source) in self.sources.iter().filter(|(_, source)| !source.is_removed) {
             if let Kind::Ambience(ambience) = &source.kind {
@@ -123,6 +124,7 @@ impl Engine {
                 self.remove_source(parting)?;
             }
         }
+        self.planner.presets.replace(&regions.presets, self.settings.sample_rate);
         self.lookup = lookup;
         self.mark_all_stale();
         Ok(())

@@ -1,6 +1,6 @@
 //! What passes between the two threads, and the queues that carry it.
 
-use super::audio::Voice;
+use super::audio::{PresetBank, Voice};
 use crate::dsp::{Equaliser, LANES, Lanes, Matrix};
 use crate::reverb::Tuning;
 use crate::{AmbienceParameters, MAX_IMAGES, SourceParameters};
@@ -12,8 +12,9 @@ use std::sync::atomic::AtomicU32;
 /// How many updates may wait for the renderer.
 const QUEUE: usize = 64;
 
-/// The most paths that one voice has: the direct sound, the images, and a send for each slope.
-pub(super) const MAX_PATHS: usize = 1 + MAX_IMAGES + 2;
+/// The most paths that one voice has: the direct sound, the images, and a send for each slope and
+/// for a preset.
+pub(super) const MAX_PATHS: usize = 1 + MAX_IMAGES + 3;
 
 /// The ranges of frequency in which a tail has a direction of its own: low, middle and high.
 pub(super) const ZONES: usize = 3;
@@ -25,6 +26,8 @@ pub(super) struct Update {
     pub added: Vec<(usize, Box<Voice>)>,
     pub responses: Vec<(usize, SourceParameters)>,
     pub ambiences: Vec<(usize, AmbienceParameters, Option<f32>)>,
+    /// A new pack's presets. The renderer leaves here those that they replace.
+    pub presets: Option<Box<PresetBank>>,
     /// The rest is the whole state of things, so only the last update in the queue matters.
     pub voices: Vec<VoiceTarget>,
     pub paths: Vec<Path>,
@@ -45,6 +48,7 @@ impl Update {
 
     pub(super) fn clear(&mut self) {
         self.added.clear();
+        self.presets = None;
         self.responses.clear();
         self.ambiences.clear();
         self.voices.clear();
@@ -68,6 +72,11 @@ pub(super) enum Route {
     Image(u32),
     /// Into the tail of this number.
     Send(usize),
+    /// Into a region's preset.
+    Preset {
+        side: usize,
+        index: usize,
+    },
 }
 
 /// One delayed and filtered copy of a voice.

@@ -137,6 +137,7 @@ fn in_the_open(listener: DVec3, emitter: &Emitter) -> SourceParameters {
 fn at_unit_level(room: &Reverb) -> Reverb {
     let mut reverb = Reverb::diffuse(room.t30_s, [0.0; BANDS]);
     reverb.mean_free_path_m = room.mean_free_path_m;
+    reverb.preset = room.preset;
     reverb.slopes.clone_from(&room.slopes);
     for band in 0..BANDS {
         let total: f32 = room.slopes.iter().map(|slope| db_to_energy(slope.level_db[band])).sum();

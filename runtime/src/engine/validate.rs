@@ -32,6 +32,7 @@ pub(super) fn reverb(reverb: &Reverb) -> Result<(), Error> {
     not_negative("predelay_s", &[reverb.predelay_s, reverb.build_up_s])?;
     not_negative("mean_free_path_m", &[reverb.mean_free_path_m])?;
     finite("harmonics", reverb.harmonics.as_flattened())?;
+    reverb.preset.iter().try_for_each(|preset| within("share", preset.share, 0.0..=1.0))?;
     decay(&reverb.t30_s, &reverb.level_db)?;
     reverb.slopes.iter().try_for_each(|slope| decay(&slope.t60_s, &slope.level_db))?;
     reverb.profile.iter().flatten().try_for_each(|block| {

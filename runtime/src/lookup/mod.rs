@@ -6,6 +6,7 @@
 mod ambience;
 mod direct;
 mod placement;
+mod regions;
 mod rooms;
 mod space;
 
@@ -15,8 +16,11 @@ use crate::{AmbienceParameters, Error, Pack, SourceParameters};
 use ambience::AmbienceLookup;
 use glam::Vec3;
 use placement::Frame;
+use regions::Blend;
 use rooms::RoomsLookup;
+use sonobake_format::preset::Regions;
 use space::SpaceLookup;
+use std::sync::Arc;
 
 /// A point source, in world space.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -64,6 +68,7 @@ pub struct Lookup {
     frame: Frame,
     space: SpaceLookup,
     rooms: Option<RoomsLookup>,
+    regions: Arc<Regions>,
     ambiences: Vec<Option<AmbienceLookup>>,
     /// How far each door stands open, from 0 to 1.
     doors: Vec<f32>,
@@ -80,6 +85,7 @@ impl Lookup {
             doors,
             space,
             rooms: None,
+            regions: pack.regions()?,
             ambiences: pack.ambiences().map(|_| None).collect(),
         })
     }
@@ -135,6 +141,9 @@ impl Lookup {
             RoomsLookup::new(self.pack.rooms()?, &self.space, self.pack.header())
         })?;
         rooms.reflect(&self.space, &self.doors, [&source, &listener], &radiation, &mut heard);
+        if let Some(blend) = Blend::at(&self.regions, listener.point) {
+            blend.colour_source(&mut heard);
+        }
         self.frame.source_to_world(&mut heard);
         Ok(heard)
     }
@@ -156,6 +165,9 @@ impl Lookup {
             RoomsLookup::new(self.pack.rooms()?, &self.space, self.pack.header())
         })?;
         heard.reverb = rooms.room_around(&self.space, &self.doors, &listener);
+        if let Some(blend) = Blend::at(&self.regions, listener.point) {
+            blend.colour_room(&mut heard.reverb);
+        }
         self.frame.ambience_to_world(&mut heard);
         Ok(heard)
     }

@@ -9,6 +9,8 @@ mod contrast;
 mod pair;
 mod spectral;
 mod spectrum;
+#[cfg(test)]
+mod tests;
 mod velvet;
 mod widener;
 

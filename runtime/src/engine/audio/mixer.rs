@@ -34,18 +34,19 @@ impl Mixer {
         }
     }
 
-    /// Adds the direct and early paths to `panned`, and the sends to `sends`.
+    /// Adds the direct and early paths to `panned`, and the sends to the tails' and the presets'.
     pub(super) fn play(
         &mut self,
         voices: &mut [Option<Box<Voice>>],
         panned: &mut Frames,
         sends: &mut Frames,
+        [first, second]: &mut [Frames; 2],
     ) {
-        let mut buses = [(Group::new(), panned), (Group::new(), sends)];
+        let mut buses = [panned, sends, first, second].map(|bus| (Group::new(), bus));
         for voice in voices.iter_mut().flatten().filter(|voice| !voice.is_idle()) {
             let Voice { taps, line, .. } = &mut **voice;
             for tap in taps {
-                let (group, bus) = &mut buses[usize::from(tap.is_send())];
+                let (group, bus) = &mut buses[tap.bus()];
                 group.push((tap, line));
                 if group.is_full() {
                     play_group(self, group, bus);

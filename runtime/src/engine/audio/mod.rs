@@ -3,11 +3,13 @@
 mod emission;
 mod mixer;
 mod motion;
+mod presets;
 mod tails;
 mod tap;
 mod voice;
 
 pub(super) use emission::Feed;
+pub(super) use presets::PresetBank;
 pub(super) use voice::Voice;
 
 use super::EngineSettings;
@@ -17,6 +19,7 @@ use crate::dsp::{BLOCK, Field, FlushDenormals, Frames, LOOKAHEAD, Pace, SILENT_F
 use crate::output::Output;
 use crate::reverb::{Reverbs, VoiceReverb};
 use mixer::Mixer;
+use presets::Presets;
 use std::sync::atomic::Ordering;
 use tails::Tails;
 
@@ -35,6 +38,7 @@ struct Stage {
     voices_used: usize,
     mixer: Mixer,
     tails: Tails,
+    presets: Presets,
     voice_reverb: Option<Box<dyn VoiceReverb>>,
     /// The input of each tail.
     sends: Frames,
@@ -70,6 +74,7 @@ impl Renderer {
             voices_used: 0,
             mixer: Mixer::new(sample_rate),
             tails: Tails::new(tails, sample_rate),
+            presets: Presets::new(),
             voice_reverb,
             sends: SILENT_FRAMES,
             field: SILENT_FRAMES,
@@ -124,6 +129,7 @@ impl Stage {
     }
 
     fn take_events(&mut self, update: &mut Update) {
+        self.presets.exchange(&mut update.presets);
         for (number, voice) in update.added.drain(..) {
             self.voices[number] = Some(voice);
             self.voices_used = self.voices_used.max(number + 1);
@@ -164,7 +170,8 @@ impl Stage {
                 std::mem::forget(slot.take().map(|voice| self.queues.ended.push((number, voice))));
             }
         }
-        self.mixer.play(voices, &mut self.output.frames, &mut self.sends);
+        self.mixer.play(voices, &mut self.output.frames, &mut self.sends, &mut self.presets.sends);
+        self.presets.render(&mut self.field);
         let ringing = self.tails.render(&mut self.sends, &mut self.field);
         self.queues.ringing.store(ringing, Ordering::Relaxed);
         self.voice_reverb.iter_mut().for_each(|reverb| reverb.render(&mut self.field));

@@ -64,7 +64,12 @@ impl Tap {
         self.fade = Fade::IN;
     }
 
-    pub(super) fn is_send(&self) -> bool {
-        matches!(self.route, Route::Send(_))
+    /// Which of the mixer's buses it plays into.
+    pub(super) fn bus(&self) -> usize {
+        match self.route {
+            Route::Direct | Route::Image(_) => 0,
+            Route::Send(_) => 1,
+            Route::Preset { side, .. } => 2 + side,
+        }
     }
 }

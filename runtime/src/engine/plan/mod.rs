@@ -1,6 +1,7 @@
 //! Turns how each source is heard into paths and tails, within the engine's budgets.
 
 mod budget;
+mod presets;
 mod sharing;
 
 use super::message::{Path, Route, Update, VoiceTarget};
@@ -12,6 +13,7 @@ use crate::{Bands, MAX_IMAGES, SourceParameters};
 use arrayvec::ArrayVec;
 use budget::Budget;
 use glam::{DVec3, Quat, Vec3};
+use presets::{Loaded, PresetSend};
 use sharing::{Sharing, Want};
 use sonobake_format::units::db_to_energy;
 use std::collections::BTreeMap;
@@ -47,6 +49,7 @@ pub(super) struct Memory {
     /// What is heard, after the budgets.
     played: SourceParameters,
     wants: ArrayVec<Want, 2>,
+    preset: Option<PresetSend>,
 }
 
 /// A source's share of the budgets.
@@ -63,6 +66,7 @@ pub(super) struct Planner {
     panner: Panner,
     budget: Budget,
     sharing: Sharing,
+    pub presets: Loaded,
     listener: DVec3,
 }
 
@@ -77,6 +81,7 @@ impl Planner {
             panner: Panner::new(settings.layout),
             budget: Budget::new(settings.voices, early_paths),
             sharing: Sharing::new(wiring.tails),
+            presets: Loaded::default(),
             listener: DVec3::ZERO,
         }
     }
@@ -93,6 +98,7 @@ impl Planner {
         ringing: u32,
         update: &mut Update,
     ) {
+        update.presets = self.presets.unsent.take();
         self.budget.share_out(sources);
         sources.values_mut().for_each(|source| self.follow(source, update));
         let teleported =
@@ -127,6 +133,7 @@ impl Planner {
         } else {
             memory.played = SourceParameters::default();
         }
+        memory.preset = self.presets.split(&mut memory.played.reverb);
         if self.wiring.tails == 0 {
             update.responses.push((voice, memory.played.clone()));
         } else {
@@ -153,6 +160,9 @@ impl Planner {
             let (energy, pan) =
                 (image.gain_db.map(db_to_energy), self.panner.pan(unit(image.direction)));
             add(Route::Image(image.id), image.delay_s, path_latency, energy, pan);
+        }
+        if let Some(PresetSend { route, index, energy }) = memory.preset {
+            add(route, reverb.predelay_s, path_latency, energy, Lanes::unit(index));
         }
         for (tail, energy) in Want::sends(&memory.wants) {
             let start_s = reverb.predelay_s + reverb.build_up_s;

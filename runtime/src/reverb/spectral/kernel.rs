@@ -1,7 +1,7 @@
 //! The partitions of a kernel, each built from band noise when it is first needed for a decay.
 
 use super::LONGEST_S;
-use crate::dsp::simd::{Vector, vectorised};
+use crate::dsp::simd::vectorised;
 use crate::reverb::contrast::{Leaks, sharpened};
 use crate::reverb::spectrum::{Bins, NO_BINS, Transform, load, product_added, store};
 use sonobake_format::bands::{BANDS, Bands};
