@@ -17,7 +17,7 @@ pub use engine::{
 pub use error::Error;
 pub use grains::GrainSynth;
 pub use lookup::{Emitter, Lookup, Placement};
-pub use output::{Layout, Listener, Spatialiser};
+pub use output::{Head, HeadResponse, Layout, Listener, Spatialiser};
 pub use pack::Pack;
 pub use parameters::{
     AmbienceParameters, Direct, Image, LoudnessBin, MAX_BINS, MAX_IMAGES, PresetShare, Reverb,

@@ -38,7 +38,8 @@ pub(super) struct Arguments {
 
 pub(super) fn run(arguments: Arguments) -> Result<()> {
     let Arguments { pack, listener, source, output, facing, engine, doors, shape } = arguments;
-    let output = OutputFile::claim(&output, &[&pack])?;
+    let inputs: Vec<_> = engine.hrtf.as_deref().into_iter().chain([pack.as_path()]).collect();
+    let output = OutputFile::claim(&output, &inputs)?;
     let (settings, file) = (engine.settings()?, PackFile::read(&pack)?);
     let heard = doors
         .lookup(&file)?

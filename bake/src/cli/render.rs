@@ -34,7 +34,8 @@ pub(super) struct Arguments {
 pub(super) fn run(arguments: Arguments) -> Result<()> {
     let settings = arguments.engine.settings()?;
     let mut script = Script::read(&arguments.take)?;
-    let inputs: Vec<_> = script.inputs().chain([arguments.take.as_path()]).collect();
+    let named = arguments.engine.hrtf.as_deref().into_iter().chain([arguments.take.as_path()]);
+    let inputs: Vec<_> = script.inputs().chain(named).collect();
     let output = OutputFile::claim(&arguments.output, &inputs)?;
     let level = script.level()?;
 

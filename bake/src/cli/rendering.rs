@@ -1,14 +1,14 @@
 //! What `ir`, `render`, `play` and `demo` share: the engine's flags, and the level of a take.
 
 use super::{bake, console};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::pack_file::PackFile;
 use crate::perform::Performance;
 use crate::sound::Sound;
 use crate::take::{Stage, Take};
 use crate::warning::Warnings;
-use sonobake_runtime::{EngineSettings, Layout, ReverbKind};
-use std::path::Path;
+use sonobake_runtime::{EngineSettings, Head, Layout, ReverbKind};
+use std::path::{Path, PathBuf};
 
 #[derive(Clone, Copy, Default, clap::ValueEnum)]
 enum ReverbName {
@@ -49,6 +49,9 @@ pub(super) struct EngineFlags {
     /// The sample rate, from 16000 to 192000 [default: 48000]
     #[arg(long, value_name = "HZ", value_parser = clap::value_parser!(u32).range(16_000..=192_000))]
     pub rate: Option<u32>,
+    /// A SOFA file with the head for the binaural layout [default: the built-in head]
+    #[arg(long, value_name = "SOFA")]
+    pub hrtf: Option<PathBuf>,
 }
 
 impl EngineFlags {
@@ -69,8 +72,25 @@ impl EngineFlags {
             LayoutName::Ambix1 => Layout::Ambix1,
             LayoutName::Ambix3 => Layout::Ambix3,
         };
+        if let Some(path) = &self.hrtf {
+            if settings.layout != Layout::Binaural {
+                return Err(Error::new("--hrtf is for headphones, and this layout is not")
+                    .cure("leave out --hrtf, or use --layout binaural"));
+            }
+            settings.head = read_head(path)?;
+        }
         Ok(settings)
     }
+}
+
+fn read_head(path: &Path) -> Result<Head> {
+    let bytes = std::fs::read(path).map_err(|cause| Error::file("read", path, cause.kind()))?;
+    Head::from_sofa(&bytes).map_err(|reason| {
+        Error::new(format!("{}: {reason}", path.display())).cure(
+            "give a SimpleFreeFieldHRIR file that was measured all round the head, or leave out \
+             --hrtf for the built-in head",
+        )
+    })
 }
 
 /// A take and its sounds.

@@ -2,7 +2,7 @@
 
 use crate::dsp::LANES;
 use crate::output::prepare_for_rate;
-use crate::{Error, Layout, ReverbKind};
+use crate::{Error, Head, Layout, ReverbKind};
 use std::fmt::Display;
 use std::ops::RangeInclusive;
 
@@ -14,6 +14,8 @@ pub struct EngineSettings {
     pub sample_rate: u32,
     /// The default is binaural.
     pub layout: Layout,
+    /// The head of the binaural layout. The default is the built-in one.
+    pub head: Head,
     /// The default is `Ambisonic`.
     pub reverb: ReverbKind,
     /// How many sources and ambiences there may be, up to 65,536. One that has ended counts until
@@ -38,6 +40,7 @@ impl Default for EngineSettings {
         Self {
             sample_rate: 48_000,
             layout: Layout::default(),
+            head: Head::default(),
             reverb: ReverbKind::default(),
             max_sources: 256,
             voices: 128,

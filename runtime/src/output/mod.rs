@@ -4,16 +4,20 @@
 //! everything is summed in the head's frame, in the layout's own channels or, for headphones, in
 //! harmonics.
 
+mod binaural;
+mod head;
 mod panner;
 mod spatialiser;
 mod speakers;
 
+pub use head::{Head, HeadResponse};
 pub(crate) use panner::{Panner, beam};
 pub use spatialiser::Spatialiser;
 
 use crate::Error;
 use crate::dsp::simd::vectorised;
 use crate::dsp::{BLOCK, Field, Frames, LANES, Lanes, Matrix, Pace, SILENT_FRAMES, Smoothed, mix};
+use binaural::Binaural;
 use glam::{DVec3, Mat3, Quat, Vec3};
 
 /// The channels that are written, and their order.
@@ -105,15 +109,18 @@ pub(crate) struct Output {
     pace: Pace,
     /// From the world's harmonics to `frames`; `None` until the first is given.
     decoder: Option<[Smoothed; LANES]>,
+    binaural: Option<Box<Binaural>>,
 }
 
 impl Output {
-    pub(crate) fn new(_layout: Layout, sample_rate: u32) -> Self {
-        Self { frames: SILENT_FRAMES, pace: Pace::new(sample_rate), decoder: None }
+    pub(crate) fn new(layout: Layout, head: &Head, sample_rate: u32) -> Self {
+        let binaural = (layout == Layout::Binaural)
+            .then(|| Box::new(Binaural::new(&head.filters(sample_rate))));
+        Self { frames: SILENT_FRAMES, pace: Pace::new(sample_rate), decoder: None, binaural }
     }
 
     pub(crate) fn latency(&self) -> usize {
-        0
+        self.binaural.as_ref().map_or(0, |binaural| binaural.latency())
     }
 
     /// Glides to a [`Panner::decoder`], or starts with it.
@@ -130,6 +137,9 @@ impl Output {
     pub(crate) fn finish(&mut self, field: &Field) {
         if let Some(decoder) = &mut self.decoder {
             decode(field, decoder, &self.pace, &mut self.frames);
+        }
+        if let Some(binaural) = &mut self.binaural {
+            binaural.process(&mut self.frames);
         }
     }
 

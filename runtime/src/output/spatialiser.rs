@@ -1,6 +1,6 @@
 //! The output stage by itself.
 
-use super::{Layout, Listener, Output, Panner, prepare_for_rate};
+use super::{Head, Layout, Listener, Output, Panner, prepare_for_rate};
 use crate::Error;
 use crate::dsp::{BLOCK, Field, FlushDenormals, LANES, SILENT_FRAMES};
 
@@ -19,13 +19,13 @@ struct Parts {
 }
 
 impl Spatialiser {
-    /// A spatialiser for a head at rest.
-    pub fn new(layout: Layout, sample_rate: u32) -> Result<Self, Error> {
+    /// A spatialiser for a head at rest. Only the binaural layout uses `head`.
+    pub fn new(layout: Layout, head: &Head, sample_rate: u32) -> Result<Self, Error> {
         prepare_for_rate(sample_rate)?;
         Ok(Self(Box::new(Parts {
             channels: layout.channels(),
             panner: Panner::new(layout),
-            output: Output::new(layout, sample_rate),
+            output: Output::new(layout, head, sample_rate),
             field: SILENT_FRAMES,
             filled: 0,
         })))

@@ -64,7 +64,7 @@ impl Renderer {
             tails: tails.len(),
             reverb_plays_images: voice_reverb.as_ref().is_some_and(|reverb| reverb.plays_images()),
         };
-        let output = Output::new(settings.layout, sample_rate);
+        let output = Output::new(settings.layout, &settings.head, sample_rate);
         let stage = Stage {
             queues,
             channels: settings.layout.channels(),
