@@ -1,0 +1,7 @@
+//! The tracer against closed forms, and against the laws that sound obeys.
+
+mod energy;
+mod images;
+mod listen;
+mod shapes;
+mod walls;
