@@ -23,43 +23,51 @@ impl Bounds {
     }
 
     /// Whether both corners are finite and in order. The box may be flat.
+    #[inline]
     pub fn is_valid(self) -> bool {
         self.min.is_finite() && self.max.is_finite() && self.min.cmple(self.max).all()
     }
 
     /// The length of each edge.
+    #[inline]
     pub fn size(self) -> Vec3 {
         self.max - self.min
     }
 
     /// The middle.
+    #[inline]
     pub fn centre(self) -> Vec3 {
         0.5 * (self.min + self.max)
     }
 
     /// Whether `point` is inside or on the surface.
+    #[inline]
     pub fn contains(self, point: Vec3) -> bool {
         self.min.cmple(point).all() && point.cmple(self.max).all()
     }
 
     /// The point of the box that is nearest to `point`.
+    #[inline]
     pub fn nearest(self, point: Vec3) -> Vec3 {
         point.max(self.min).min(self.max)
     }
 
     /// The box with `margin` added on every side.
     #[must_use]
+    #[inline]
     pub fn grown(self, margin: f32) -> Self {
         Self { min: self.min - margin, max: self.max + margin }
     }
 
     /// The smallest box that holds both.
     #[must_use]
+    #[inline]
     pub fn union(self, other: Self) -> Self {
         Self { min: self.min.min(other.min), max: self.max.max(other.max) }
     }
 
     /// What both boxes hold, if they touch.
+    #[inline]
     pub fn intersection(self, other: Self) -> Option<Self> {
         Some(Self { min: self.min.max(other.min), max: self.max.min(other.max) })
             .filter(|b| b.is_valid())

@@ -1,4 +1,4 @@
-//! Builds the tree from the top: a node's largest child is cut until there are eight.
+//! Builds a binary tree, then gathers its branches into wide nodes.
 
 use std::ops::Range;
 
@@ -20,36 +20,110 @@ impl Tree {
     /// (one to eight, in rising order) in the order of the leaves' indices.
     pub(crate) fn build(
         boxes: impl Iterator<Item = (u32, Bounds)>,
-        leaf: impl FnMut(&[u32]),
+        mut leaf: impl FnMut(&[u32]),
     ) -> Self {
         let mut items: Vec<_> = boxes.map(|(id, bounds)| Item { bounds, id }).collect();
-        let mut builder = Builder { nodes: Vec::new(), leaves: 0, leaf };
-        builder.node(&mut items, 1);
-        Self { nodes: builder.nodes }
+        let mut nodes = Vec::new();
+        if items.is_empty() {
+            nodes.push(Node::new(&[], &Default::default()));
+        } else {
+            let root = Branch::grow(&mut items, 0, 1);
+            Writer { items: &items, nodes: &mut nodes, leaves: 0, leaf: &mut leaf }.node(&root);
+        }
+        Self { nodes }
     }
 }
 
-struct Builder<F> {
-    nodes: Vec<Node>,
-    leaves: u32,
-    leaf: F,
+/// A part of the binary tree.
+struct Branch {
+    bounds: Bounds,
+    items: Range<usize>,
+    /// The axis of the cut, and the lower and higher halves; `None` for a leaf.
+    fork: Option<(usize, Box<[Branch; 2]>)>,
+    /// The least total area of the wide nodes that this branch needs, when it has one lane of
+    /// its parent, two, and so on (Ylitie, Karras and Laine, "Efficient incoherent ray traversal
+    /// on GPUs through compressed wide BVHs", 2017).
+    costs: [f32; LANES],
 }
 
-impl<F: FnMut(&[u32])> Builder<F> {
-    fn node(&mut self, items: &mut [Item], depth: usize) -> u32 {
-        let family = Family::divide(items, depth);
+impl Branch {
+    fn grow(items: &mut [Item], first: usize, depth: usize) -> Self {
+        let (bounds, range) = (split::bounds_of(items), first..first + items.len());
+        if items.len() <= LANES {
+            return Self { bounds, items: range, fork: None, costs: [0.0; LANES] };
+        }
+        let cut = if depth < MEDIAN_DEPTH { split::cheapest(items) } else { split::median(items) };
+        let (low, high) = items.split_at_mut(cut.count);
+        let halves =
+            [Self::grow(low, first, depth + 1), Self::grow(high, first + cut.count, depth + 1)];
+        let own_node = split::half_area(bounds) + Self::share(&halves, LANES).0;
+        let costs = std::array::from_fn(|index| match index {
+            0 => own_node,
+            _ => Self::share(&halves, index + 1).0,
+        });
+        Self { bounds, items: range, fork: Some((cut.axis, Box::new(halves))), costs }
+    }
+
+    /// The least cost of two halves in two or more lanes, and the lanes that the lower then has.
+    fn share([low, high]: &[Self; 2], lanes: usize) -> (f32, usize) {
+        let cost = |lower: usize| (low.costs[lower - 1] + high.costs[lanes - lower - 1], lower);
+        (2..lanes).map(cost).fold(cost(1), |best, each| if each.0 < best.0 { each } else { best })
+    }
+
+    /// Adds the branches that fill up to `lanes` lanes to `children`, and returns those lanes
+    /// for each octant, from the farthest to the nearest.
+    fn spread<'a>(&'a self, lanes: usize, children: &mut Vec<&'a Self>) -> Orders {
+        let Some((axis, halves)) = self.fork.as_ref().filter(|_| lanes > 1) else {
+            children.push(self);
+            return [Order { lanes: children.len() as u32 - 1, count: 1 }; 8];
+        };
+        let lower = Self::share(halves, lanes).1;
+        let (low, high) =
+            (halves[0].spread(lower, children), halves[1].spread(lanes - lower, children));
+        std::array::from_fn(|octant| match octant >> axis & 1 {
+            0 => high[octant].then(low[octant]),
+            _ => low[octant].then(high[octant]),
+        })
+    }
+}
+
+/// A list of lanes, three bits each, the first lowest.
+#[derive(Clone, Copy, Default)]
+struct Order {
+    lanes: u32,
+    count: u32,
+}
+
+type Orders = [Order; 8];
+
+impl Order {
+    fn then(self, rest: Self) -> Self {
+        Self { lanes: self.lanes | rest.lanes << (3 * self.count), count: self.count + rest.count }
+    }
+}
+
+struct Writer<'a> {
+    items: &'a [Item],
+    nodes: &'a mut Vec<Node>,
+    leaves: u32,
+    leaf: &'a mut dyn FnMut(&[u32]),
+}
+
+impl Writer<'_> {
+    fn node(&mut self, branch: &Branch) -> u32 {
+        let mut children = Vec::with_capacity(LANES);
+        let orders = branch.spread(LANES, &mut children);
         let index = self.nodes.len();
-        self.nodes.push(family.to_node());
-        for (lane, (range, _)) in family.children.into_iter().enumerate() {
-            let items = &mut items[range];
+        self.nodes.push(Node::new(&children, &orders));
+        for (lane, child) in children.into_iter().enumerate() {
             self.nodes[index].children[lane] =
-                if items.len() <= LANES { self.leaf(items) } else { self.node(items, depth + 1) };
+                if child.fork.is_some() { self.node(child) } else { self.leaf(child) };
         }
         index as u32
     }
 
-    fn leaf(&mut self, items: &[Item]) -> u32 {
-        let mut ids: Vec<_> = items.iter().map(|item| item.id).collect();
+    fn leaf(&mut self, branch: &Branch) -> u32 {
+        let mut ids: Vec<_> = self.items[branch.items.clone()].iter().map(|item| item.id).collect();
         ids.sort_unstable();
         (self.leaf)(&ids);
         self.leaves += 1;
@@ -57,56 +131,20 @@ impl<F: FnMut(&[u32])> Builder<F> {
     }
 }
 
-/// The children of one node.
-struct Family {
-    children: Vec<(Range<usize>, Bounds)>,
-    /// For each octant, the children from the farthest to the nearest.
-    orders: [Vec<usize>; 8],
-}
-
-impl Family {
-    fn divide(items: &mut [Item], depth: usize) -> Self {
-        let mut family = Self { children: Vec::new(), orders: Default::default() };
-        if !items.is_empty() {
-            family.children.push((0..items.len(), split::bounds_of(items)));
-            family.orders.fill(vec![0]);
-        }
-        while let Some(lane) = family.next_to_cut() {
-            let range = family.children[lane].0.clone();
-            let part = &mut items[range.clone()];
-            let cut =
-                if depth < MEDIAN_DEPTH { split::cheapest(part) } else { split::median(part) };
-            let middle = range.start + cut.count;
-            let [low, high] = [range.start..middle, middle..range.end]
-                .map(|range| (range.clone(), split::bounds_of(&items[range])));
-            family.children[lane] = low;
-            for (octant, order) in family.orders.iter_mut().enumerate() {
-                let place = order.iter().take_while(|&&other| other != lane).count();
-                order.insert(place + (octant >> cut.axis & 1), family.children.len());
-            }
-            family.children.push(high);
-        }
-        family
-    }
-
-    fn next_to_cut(&self) -> Option<usize> {
-        let area = |lane: usize| split::half_area(self.children[lane].1);
-        (0..self.children.len())
-            .filter(|&lane| self.children.len() < LANES && self.children[lane].0.len() > LANES)
-            .max_by(|&a, &b| area(a).total_cmp(&area(b)))
-    }
-
-    fn to_node(&self) -> Node {
-        let mut node = Node { faces: [[0.0; LANES]; 6], children: [0; LANES], order: [0; LANES] };
+impl Node {
+    fn new(children: &[&Branch], orders: &Orders) -> Self {
+        let mut node = Self { faces: [[0.0; LANES]; 6], children: [0; LANES], order: [0; LANES] };
         for lane in 0..LANES {
-            let padded = |(_, bounds): &(_, Bounds)| bounds.grown(magnitude(*bounds) * PADDING);
-            let bounds = self.children.get(lane).map_or(Bounds::EMPTY, padded);
+            let padded = |child: &&Branch| child.bounds.grown(magnitude(child.bounds) * PADDING);
+            let bounds = children.get(lane).map_or(Bounds::EMPTY, padded);
             for axis in 0..3 {
                 node.faces[2 * axis][lane] = bounds.min[axis];
                 node.faces[2 * axis + 1][lane] = bounds.max[axis];
             }
-            for (octant, order) in self.orders.iter().enumerate() {
-                node.order[lane] |= (*order.get(lane).unwrap_or(&lane) as u32) << (3 * octant);
+            for (octant, order) in orders.iter().enumerate() {
+                let named =
+                    if lane < children.len() { order.lanes >> (3 * lane) & 7 } else { lane as u32 };
+                node.order[lane] |= named << (3 * octant);
             }
         }
         node

@@ -15,7 +15,7 @@ pub(crate) use traverse::Visitor;
 const LEAF: u32 = 1 << 31;
 
 /// No path from the root has more nodes than this, which bounds the traversal's stack.
-const MAX_DEPTH: usize = 64;
+const MAX_DEPTH: usize = 80;
 
 /// The largest coordinate in a box, which sets the size of rounding errors inside it.
 pub(crate) fn magnitude(bounds: Bounds) -> f32 {
