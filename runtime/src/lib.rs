@@ -4,6 +4,8 @@ mod dsp;
 mod engine;
 mod error;
 mod grains;
+#[cfg(feature = "live")]
+pub mod live;
 mod lookup;
 mod output;
 mod pack;

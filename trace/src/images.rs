@@ -92,15 +92,15 @@ impl Scene {
     }
 
     /// Every sequence of up to `order` planes that one of `rays` mirrored rays from `origin`
-    /// meets, sorted, each with the number of rays that met it. These are the candidates for
-    /// [`image`](Self::image), to any listener however far.
+    /// meets, sorted. These are the candidates for [`image`](Self::image), to any listener
+    /// however far.
     pub fn mirrors_from(
         &self,
         origin: Vec3,
         order: usize,
         seed: u64,
         rays: std::ops::Range<u32>,
-    ) -> Vec<(Mirrors, usize)> {
+    ) -> Vec<Mirrors> {
         let launcher = Launcher::new(seed);
         let mut found = Vec::new();
         for index in rays {
@@ -118,7 +118,8 @@ impl Scene {
             }
         }
         found.sort_unstable();
-        found.chunk_by(|a, b| a == b).map(|same| (same[0], same.len())).collect()
+        found.dedup();
+        found
     }
 }
 

@@ -5,6 +5,7 @@ use super::{bake, console, render};
 use crate::error::{Error, Result};
 use crate::output::OutputFile;
 use crate::pack_file::PackFile;
+use crate::perform::Venue;
 use std::path::PathBuf;
 
 macro_rules! embed {
@@ -55,9 +56,9 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
     pack_file.write(&pack)?;
     console::print(bake::describe(pack_file.path(), &summary))?;
 
-    let (script, level) =
-        (Script::read(&folder.join("take.toml"))?, PackFile::from_bytes(pack_file.path(), pack)?);
-    let meter = render::render(&script, &level, &settings, render::DEFAULT_BLOCK, &walk)?;
+    let script = Script::read(&folder.join("take.toml"))?;
+    let venue = Venue { pack: Some(PackFile::from_bytes(pack_file.path(), pack)?), live: None };
+    let meter = render::render(&script, &venue, &settings, render::DEFAULT_BLOCK, &walk)?;
     console::print(render::describe(&walk, &script, &meter))?;
     console::tell(
         "Listen on headphones: you walk from the river's bank into the house, to the room where music plays.",

@@ -10,6 +10,9 @@ pub(super) struct Arguments {
     take: PathBuf,
     #[command(flatten)]
     engine: EngineFlags,
+    /// Trace the take's scene as it plays, with no bake; the take's objects can then move
+    #[arg(long)]
+    live: bool,
 }
 
 #[cfg(sound_card)]
@@ -20,10 +23,10 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
     let mut settings = arguments.engine.settings()?;
     let card = SoundCard::open(settings.layout.channels(), arguments.engine.rate)?;
     settings.sample_rate = card.rate();
-    let script = Script::read(&arguments.take)?;
-    let level = script.level()?;
+    let mut script = Script::read(&arguments.take)?;
+    let venue = script.venue(arguments.live)?;
     let (mut performance, renderer) =
-        Performance::start(&script.take, &script.sounds, &level, &settings)?;
+        Performance::start(&script.take, &script.sounds, &venue, &settings)?;
     card.play(renderer, script.take.duration_s, |seconds| performance.update(seconds))
 }
 

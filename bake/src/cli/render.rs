@@ -5,8 +5,7 @@ use super::rendering::{EngineFlags, Script};
 use crate::error::Result;
 use crate::jobs::Bar;
 use crate::output::OutputFile;
-use crate::pack_file::PackFile;
-use crate::perform::{Meter, Performance, record};
+use crate::perform::{Meter, Performance, Venue, record};
 use crate::sound::WavWriter;
 use sonobake_runtime::EngineSettings;
 use std::path::PathBuf;
@@ -26,6 +25,9 @@ pub(super) struct Arguments {
     /// The frames that the renderer is asked for at a time; the sound does not depend on it
     #[arg(long, value_name = "N", default_value_t = DEFAULT_BLOCK, value_parser = clap::value_parser!(u16).range(1..))]
     block: u16,
+    /// Trace the take's scene as it plays, with no bake; the take's objects can then move
+    #[arg(long)]
+    live: bool,
     /// Print one JSON object
     #[arg(long)]
     json: bool,
@@ -37,10 +39,10 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
     let named = arguments.engine.hrtf.as_deref().into_iter().chain([arguments.take.as_path()]);
     let inputs: Vec<_> = script.inputs().chain(named).collect();
     let output = OutputFile::claim(&arguments.output, &inputs)?;
-    let level = script.level()?;
+    let venue = script.venue(arguments.live)?;
 
     let clock = Instant::now();
-    let meter = render(&script, &level, &settings, arguments.block, &output)?;
+    let meter = render(&script, &venue, &settings, arguments.block, &output)?;
     if !arguments.json {
         return console::print(describe(&output, &script, &meter));
     }
@@ -58,13 +60,13 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
 
 pub(super) fn render(
     script: &Script,
-    level: &PackFile,
+    venue: &Venue,
     settings: &EngineSettings,
     block: u16,
     output: &OutputFile,
 ) -> Result<Meter> {
     let (mut performance, mut renderer) =
-        Performance::start(&script.take, &script.sounds, level, settings)?;
+        Performance::start(&script.take, &script.sounds, venue, settings)?;
     let (rate, duration_s) = (settings.sample_rate, script.take.duration_s);
     let frames = (duration_s * f64::from(rate)).round() as u64;
     let mut meter = Meter::default();

@@ -3,7 +3,7 @@
 use super::{bake, console};
 use crate::error::{Error, Result};
 use crate::pack_file::PackFile;
-use crate::perform::Performance;
+use crate::perform::{LiveScene, Performance, Venue};
 use crate::sound::Sound;
 use crate::take::{Stage, Take};
 use crate::warning::Warnings;
@@ -119,11 +119,33 @@ impl Script {
             crate::take::Sound::File(path) => Some(path.as_path()),
             crate::take::Sound::Builtin(_) => None,
         });
-        sounds.chain([level.as_path()])
+        let objects = self.take.objects.iter().map(|object| object.file.as_path());
+        sounds.chain(objects).chain([level.as_path()])
+    }
+
+    /// What it is performed in.
+    pub(super) fn venue(&mut self, is_live: bool) -> Result<Venue> {
+        if !is_live {
+            self.take.check_is_bakeable()?;
+            return Ok(Venue { pack: Some(self.level()?), live: None });
+        }
+        let mut warnings = Warnings::default();
+        let live = LiveScene::read(self.take.live_scene()?, &self.take, &mut warnings)?;
+        self.warnings.extend(warnings.all().map(String::from));
+        let pack = if live.has_ambiences {
+            console::tell(
+                "Ambiences need waves, so they are baked; `ambiences = []` in the take skips that.",
+            );
+            Some(self.level()?)
+        } else {
+            warnings.all().for_each(console::warn);
+            None
+        };
+        Ok(Venue { pack, live: Some(live) })
     }
 
     /// Its pack. A scene is baked through the cache, so an unchanged one is not simulated again.
-    pub(super) fn level(&self) -> Result<PackFile> {
+    fn level(&self) -> Result<PackFile> {
         match &self.take.stage {
             Stage::Pack(path) => PackFile::read(path),
             Stage::Scene(path) => {

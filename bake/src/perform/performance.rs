@@ -1,6 +1,7 @@
 //! A take on the game's side of an engine.
 
-use crate::error::Result;
+use super::live::{LiveScene, LiveStage};
+use crate::error::{Error, Result};
 use crate::pack_file::PackFile;
 use crate::sound::Sound;
 use crate::synth;
@@ -11,10 +12,26 @@ use sonobake_runtime::{
     Clip, Emitter, Engine, EngineSettings, Listener, Playback, Renderer, SourceId, SourceSettings,
 };
 
+/// What a take is performed in. Where there are both, the pack gives the ambiences alone.
+pub(crate) struct Venue {
+    pub pack: Option<PackFile>,
+    pub live: Option<LiveScene>,
+}
+
+impl Venue {
+    fn blame(&self, error: sonobake_runtime::Error) -> Error {
+        match &self.pack {
+            Some(file) => file.blame(error),
+            None => error.into(),
+        }
+    }
+}
+
 /// Moves a take's listener, sources and doors as a game would.
 pub(crate) struct Performance<'a> {
     take: &'a Take,
-    file: &'a PackFile,
+    venue: &'a Venue,
+    live: Option<LiveStage<'a>>,
     engine: Engine,
     sources: Vec<SourceId>,
     /// Each door that the take names, and how far it was last told to stand open.
@@ -40,21 +57,26 @@ impl<'a> Performance<'a> {
     pub(crate) fn start(
         take: &'a Take,
         sounds: &[Sound],
-        file: &'a PackFile,
+        venue: &'a Venue,
         settings: &EngineSettings,
     ) -> Result<(Self, Renderer)> {
-        let names: Vec<&str> = file.pack.ambiences().collect();
-        let ambiences = take.ambiences(&names)?;
-        let doors = take.doors(&file.lookup()?.doors().collect::<Vec<_>>())?;
+        let live = venue.live.as_ref().map(|scene| LiveStage::new(scene, take)).transpose()?;
+        let (mut names, mut ambiences, mut doors) = (Vec::new(), Vec::new(), Vec::new());
+        if let Some(file) = &venue.pack {
+            names = file.pack.ambiences().collect();
+            ambiences = take.ambiences(&names)?;
+            doors = take.doors(&file.lookup()?.doors().collect::<Vec<_>>())?;
+        }
 
         let mut settings = settings.clone();
         settings.max_sources = settings.max_sources.max(take.sources.len() + ambiences.len());
         settings.voices = settings.max_sources;
         settings.max_delay_s = (settings.max_delay_s + farthest_m(take) / SPEED_OF_SOUND).min(60.0);
         let (mut engine, renderer) = Engine::new(&settings)?;
-        engine.set_pack(Some(&file.pack)).map_err(|error| file.blame(error))?;
+        let pack = venue.pack.as_ref().map(|file| &file.pack);
+        engine.set_pack(pack).map_err(|error| venue.blame(error))?;
         for ambience in ambiences {
-            engine.add_ambience(names[ambience]).map_err(|error| file.blame(error))?;
+            engine.add_ambience(names[ambience]).map_err(|error| venue.blame(error))?;
         }
 
         let (mut sounds, mut clips, mut sources) = (sounds.iter(), Vec::<Clip>::new(), Vec::new());
@@ -73,12 +95,12 @@ impl<'a> Performance<'a> {
             clips.push(clip);
         }
         let doors = doors.into_iter().map(|(door, track)| (door, track, 1.0)).collect();
-        Ok((Self { take, file, engine, sources, doors }, renderer))
+        Ok((Self { take, venue, live, engine, sources, doors }, renderer))
     }
 
     /// Puts everything where it is at a time, and sends that to the renderer.
     pub(crate) fn update(&mut self, seconds: f64) -> Result<()> {
-        let Self { take, file, engine, .. } = self;
+        let Self { take, venue, live, engine, .. } = self;
         let mut listener = Listener::at(take.listener.position(seconds).into());
         listener.facing = take.listener.facing(seconds).into();
         engine.set_listener(&listener)?;
@@ -86,7 +108,13 @@ impl<'a> Performance<'a> {
             let mut emitter = Emitter::at(source.motion.position(seconds).into());
             emitter.facing = source.motion.facing(seconds).into();
             (emitter.directivity, emitter.radius) = (source.directivity, source.radius);
-            engine.set_emitter(id, &emitter)?;
+            match live {
+                Some(live) => live.set_emitter(id, &emitter)?,
+                None => engine.set_emitter(id, &emitter)?,
+            }
+        }
+        if let Some(live) = live {
+            live.update(seconds, listener.position, engine)?;
         }
         for (door, track, told) in &mut self.doors {
             let open = (track.at(seconds) as f32).clamp(0.0, 1.0);
@@ -97,7 +125,7 @@ impl<'a> Performance<'a> {
         match engine.update() {
             // A sound card that has stalled takes the next update instead.
             Ok(()) | Err(sonobake_runtime::Error::QueueFull) => Ok(()),
-            Err(error) => Err(file.blame(error)),
+            Err(error) => Err(venue.blame(error)),
         }
     }
 }

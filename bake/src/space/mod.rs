@@ -7,7 +7,7 @@ mod shape;
 use crate::error::{Error, Result};
 use crate::level::{KeyMode, Level};
 use crate::warning::Warnings;
-use sonobake_format::space::{MAX_DOORS, MAX_ITEMS, Shape, Space};
+use sonobake_format::space::{Doors, MAX_DOORS, MAX_ITEMS, Shape, Space};
 
 /// Places the keys and stores the shape. It also runs for `--dry-run` and on a cached bake.
 pub(crate) fn bake(level: &Level, warnings: &mut Warnings) -> Result<Space> {
@@ -37,6 +37,14 @@ pub(crate) fn bake(level: &Level, warnings: &mut Warnings) -> Result<Space> {
         );
     }
     Ok(space)
+}
+
+/// The doors as a pack would have them, for a level that is not baked.
+pub(crate) fn doors(level: &Level) -> Doors {
+    if level.doors.is_empty() {
+        return Doors::default();
+    }
+    shape::hang_doors(level, &Shape::new(shape::merge_faces(level).0))
 }
 
 fn must_fit(count: usize, limit: usize, what: &str) -> Result<()> {

@@ -27,6 +27,10 @@ pub(crate) struct TakeFile {
     /// The doors that do not simply stand open.
     #[serde(default)]
     pub(super) door: Vec<Door>,
+    /// Things that move through the level, which only `--live` hears.
+    #[serde(default)]
+    #[schemars(length(max = 1024))]
+    pub(super) object: Vec<Object>,
 }
 
 #[derive(Debug, Deserialize, JsonSchema)]
@@ -68,6 +72,17 @@ pub(super) struct Door {
     pub name: String,
     /// How far it stands open, from 0 to 1: one number, or several spaced like a path.
     pub open: Openings,
+}
+
+#[derive(Debug, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Object {
+    /// A scene or a mesh, whose faces move as one.
+    pub file: String,
+    /// Where its own zero goes: points such as [[0, 0, 0], [5, 0, 0]], spaced evenly over the duration.
+    pub path: Points,
+    /// Where its own -Z turns to: a direction, or several spaced like a path. Default: [0, 0, -1].
+    pub facing: Option<Points>,
 }
 
 #[derive(Debug, Deserialize, JsonSchema)]

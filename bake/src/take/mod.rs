@@ -21,6 +21,7 @@ pub(crate) struct Take {
     pub duration_s: f64,
     pub listener: Motion,
     pub sources: Vec<Source>,
+    pub objects: Vec<Object>,
     ambiences: Option<Vec<String>>,
     doors: Vec<(String, Track<f64>)>,
     document: Document,
@@ -43,6 +44,14 @@ pub(crate) struct Source {
     pub radius: f32,
     /// 0 is omnidirectional, 0.5 a cardioid and 1 a figure of eight.
     pub directivity: f32,
+}
+
+/// Faces that move as one.
+#[derive(Debug, Clone)]
+pub(crate) struct Object {
+    /// A scene or a bare mesh.
+    pub file: PathBuf,
+    pub motion: Motion,
 }
 
 /// What a source plays.
@@ -90,12 +99,22 @@ impl Take {
             })
         });
         let sources = sources.collect::<Result<_>>()?;
+        let objects = file.object.into_iter().enumerate().map(|(index, object)| {
+            let pointer = format!("/object/{index}");
+            let keeps_facing = object.facing.is_none();
+            let motion = motion(&pointer, object.path, object.facing)?;
+            Ok(Object {
+                file: document.file(&format!("{pointer}/file"), &object.file)?,
+                motion: if keeps_facing { motion.without_turning() } else { motion },
+            })
+        });
+        let objects = objects.collect::<Result<_>>()?;
         let doors = file.door.into_iter().map(|door| match door.open {
             Openings::One(open) => (door.name, Track::new(vec![open], duration_s)),
             Openings::Several(open) => (door.name, Track::new(open, duration_s)),
         });
         let (ambiences, doors) = (file.ambiences, doors.collect());
-        Ok(Self { stage, duration_s, listener, sources, ambiences, doors, document })
+        Ok(Self { stage, duration_s, listener, sources, objects, ambiences, doors, document })
     }
 
     /// The ambiences that play, as indices into the level's `names`.
@@ -110,6 +129,24 @@ impl Take {
         let chosen = self.doors.iter().map(|(name, _)| name);
         let indices = self.indices("door", chosen, names, |at| format!("/door/{at}/name"))?;
         Ok(indices.into_iter().zip(self.doors.iter().map(|(_, open)| open)).collect())
+    }
+
+    /// The scene that `--live` traces.
+    pub(crate) fn live_scene(&self) -> Result<&Path> {
+        let Stage::Scene(path) = &self.stage else {
+            let message = "--live traces a scene's own faces, and a pack does not hold them";
+            return Err(self.document.error("/pack", message, "write scene = \"scene.toml\""));
+        };
+        Ok(path)
+    }
+
+    /// Refuses a take that only `--live` can perform.
+    pub(crate) fn check_is_bakeable(&self) -> Result<()> {
+        if self.objects.is_empty() {
+            return Ok(());
+        }
+        let cure = "add --live, or remove the object";
+        Err(self.document.error("/object/0", "an object cannot move through a baked level", cure))
     }
 
     /// An error that points at the `sound` of a source.

@@ -1,6 +1,6 @@
 //! Where things are, and which way they face, as a take goes on.
 
-use glam::{DVec2, DVec3, Vec3};
+use glam::{DQuat, DVec2, DVec3, Vec3};
 use std::f64::consts::{PI, TAU};
 use std::ops::{Add, Mul};
 
@@ -48,6 +48,11 @@ impl Motion {
         }
     }
 
+    /// The same path, facing -Z all the way.
+    pub(super) fn without_turning(self) -> Self {
+        Self::new(self.path.values, Some(vec![DVec3::NEG_Z]), self.path.duration_s)
+    }
+
     /// The position in world space.
     pub(crate) fn position(&self, seconds: f64) -> DVec3 {
         self.path.at(seconds)
@@ -55,10 +60,19 @@ impl Motion {
 
     /// A unit vector, which turns smoothly.
     pub(crate) fn facing(&self, seconds: f64) -> Vec3 {
-        let angles =
-            if self.follows_path { self.heading(seconds) } else { self.angles.at(seconds) };
+        let angles = self.angles(seconds);
         let ((sin_yaw, cos_yaw), (rise, run)) = (libm::sincos(angles.x), libm::sincos(angles.y));
         DVec3::new(sin_yaw * run, rise, -cos_yaw * run).as_vec3()
+    }
+
+    /// The turn from -Z to the facing, with no roll.
+    pub(crate) fn turn(&self, seconds: f64) -> DQuat {
+        let angles = self.angles(seconds);
+        DQuat::from_rotation_y(-angles.x) * DQuat::from_rotation_x(angles.y)
+    }
+
+    fn angles(&self, seconds: f64) -> DVec2 {
+        if self.follows_path { self.heading(seconds) } else { self.angles.at(seconds) }
     }
 
     fn heading(&self, seconds: f64) -> DVec2 {

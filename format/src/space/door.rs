@@ -77,6 +77,17 @@ impl Door {
         self.reach().contains(a.lerp(b, fraction)).then_some(fraction)
     }
 
+    /// The two triangles of a leaf that has slid sideways into its frame by `open`, from 0 to 1.
+    pub fn leaf(&self, open: f32) -> [[Vec3; 3]; 2] {
+        let across = self.normal.cross(Vec3::Y).normalize_or(Vec3::X);
+        let half = 0.5 * self.reach().size();
+        let [u, v] =
+            [across, across.cross(self.normal)].map(|u| u * (half / u.abs()).min_element());
+        let edge = if open > 0.0 { (u - OVERLAP * across) * (1.0 - 2.0 * open) } else { u };
+        let [a, b, c, d] = [edge + v, edge - v, -u - v, v - u].map(|corner| self.centre + corner);
+        [[a, b, c], [a, c, d]]
+    }
+
     fn reach(&self) -> Bounds {
         self.bounds.grown(OVERLAP)
     }

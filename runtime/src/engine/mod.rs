@@ -9,7 +9,7 @@ mod handle;
 mod message;
 mod plan;
 mod reverberator;
-mod settings;
+pub(crate) mod settings;
 mod signal;
 mod source;
 mod validate;

@@ -72,7 +72,7 @@ pub struct SourceSettings {
     pub fade_in_s: Option<f32>,
 }
 
-pub(super) fn within<T: PartialOrd + Display>(
+pub(crate) fn within<T: PartialOrd + Display>(
     name: &str,
     value: T,
     range: RangeInclusive<T>,

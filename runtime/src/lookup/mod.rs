@@ -4,8 +4,8 @@
 //! Its parts work in the pack's frame alone.
 
 mod ambience;
-mod direct;
-mod placement;
+pub(crate) mod direct;
+pub(crate) mod placement;
 mod regions;
 mod rooms;
 mod space;
@@ -44,7 +44,7 @@ impl Emitter {
 }
 
 /// What an emitter is like, in the pack's frame, every value finite and in range.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct Radiation {
     /// A unit vector.
     pub facing: Vec3,

@@ -30,7 +30,7 @@ impl Default for Placement {
 }
 
 /// The pack's frame as the world sees it.
-pub(super) struct Frame {
+pub(crate) struct Frame {
     origin: DVec3,
     rotation: DQuat,
     /// How a turned level's harmonics turn; `None` for a level that is not turned.
@@ -38,7 +38,7 @@ pub(super) struct Frame {
 }
 
 impl Frame {
-    pub(super) fn new(pack_origin: [f64; 3], placement: &Placement) -> Result<Self, Error> {
+    pub(crate) fn new(pack_origin: [f64; 3], placement: &Placement) -> Result<Self, Error> {
         let rotation = DQuat::from_array(placement.rotation).normalize();
         let origin = DVec3::from(placement.translation) + rotation * DVec3::from(pack_origin);
         if !(origin.is_finite() && rotation.is_finite()) {
@@ -51,7 +51,7 @@ impl Frame {
         Ok(Self { origin, rotation, harmonics })
     }
 
-    pub(super) fn point_to_pack(&self, world: [f64; 3]) -> Result<Vec3, Error> {
+    pub(crate) fn point_to_pack(&self, world: [f64; 3]) -> Result<Vec3, Error> {
         let point = self.rotation.conjugate() * (DVec3::from(world) - self.origin);
         if !point.is_finite() {
             return Err(Error::Invalid(format!("the position {world:?} is not finite")));
@@ -65,7 +65,7 @@ impl Frame {
         (self.origin + self.rotation * point.as_dvec3()).into()
     }
 
-    pub(super) fn radiation(&self, emitter: &Emitter) -> Result<Radiation, Error> {
+    pub(crate) fn radiation(&self, emitter: &Emitter) -> Result<Radiation, Error> {
         let Emitter { facing, directivity, radius, .. } = *emitter;
         if !(0.0..=1.0).contains(&directivity) || !(0.0..=MAX_REACH_M).contains(&radius) {
             let text = "an emitter's directivity runs from 0 to 1, and its radius from 0 to 100 km";
@@ -76,7 +76,7 @@ impl Frame {
         Ok(Radiation { facing, directivity, radius })
     }
 
-    pub(super) fn source_to_world(&self, heard: &mut SourceParameters) {
+    pub(crate) fn source_to_world(&self, heard: &mut SourceParameters) {
         for image in &mut heard.images {
             image.position = (self.origin + self.rotation * DVec3::from(image.position)).into();
         }

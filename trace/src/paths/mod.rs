@@ -26,6 +26,11 @@ pub(crate) use sampling::Launcher;
 /// Ends a ray that is caught in a lossless gap, where time hardly passes.
 const MOST_SEGMENTS: u32 = 1 << 15;
 
+/// The first reflections rain on every receiver. Each later one rains on no more than
+/// `MOST_DROPS`, taken by chance, and the harder for it.
+const FULL_RAIN_ORDERS: u32 = 2;
+const MOST_DROPS: usize = 4;
+
 /// How rays are followed.
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
@@ -37,7 +42,8 @@ pub struct Settings {
     /// No ray is followed for longer than this.
     pub longest_s: f32,
     /// Diffuse rain: each reflection sends what it scatters straight to every receiver in sight.
-    /// Few rays then suffice, but each receiver costs a ray more for each reflection.
+    /// Few rays then suffice, but each reflection costs up to four rays more, and the first two
+    /// one for each receiver.
     pub rain: bool,
 }
 
@@ -160,7 +166,15 @@ impl<'a> Tracer<'a> {
         if sum(energy) == 0.0 {
             return;
         }
-        for (receiver, sphere) in (0..).zip(self.receivers.spheres()) {
+        let spheres = self.receivers.spheres();
+        let stride = if path.order < FULL_RAIN_ORDERS {
+            1
+        } else {
+            spheres.len().div_ceil(MOST_DROPS).max(1)
+        };
+        let first = if stride > 1 { (ear.dice.unit() * stride as f32) as usize } else { 0 };
+        for receiver in (first..spheres.len()).step_by(stride) {
+            let sphere = &spheres[receiver];
             let (heading, distance) = (sphere.centre - path.ray.origin).normalize_and_length();
             let cosine = heading.dot(strike.normal);
             if !(cosine > 0.0
@@ -175,11 +189,11 @@ impl<'a> Tracer<'a> {
             let lifted = height.max(NEAREST_M);
             let square = distance * distance - height * height + lifted * lifted;
             (ear.sink)(&Arrival {
-                receiver,
+                receiver: receiver as u32,
                 length: path.length + distance,
                 energy: scaled(
                     product(energy, decay(self.air, distance)),
-                    4.0 * lifted / (square * square.sqrt()),
+                    4.0 * stride as f32 * lifted / (square * square.sqrt()),
                 ),
                 heading,
                 launch: path.launch,

@@ -90,7 +90,7 @@ impl Sphere {
         let mean_cube = if clearance < radius {
             let seen = |index| {
                 let ray = Ray::new(centre, spiral_direction(index, VOLUME_RAYS)).within(radius);
-                cube(scene.strike(ray).map_or(radius, |strike| strike.distance))
+                cube(scene.free_length(ray))
             };
             (0..VOLUME_RAYS).map(seen).sum::<f32>() / VOLUME_RAYS as f32
         } else {

@@ -66,6 +66,11 @@ impl Scene {
         !self.fixed.bvh.any_hit(ray) && !self.objects.iter().any(|object| object.blocks(ray))
     }
 
+    /// How far a ray goes before it meets a face; its reach if it meets none.
+    pub fn free_length(&self, ray: Ray) -> f32 {
+        self.strike(ray).map_or(ray.reach, |strike| strike.distance)
+    }
+
     /// The distance to the nearest face, or `limit` if that is less.
     pub fn clearance(&self, point: Vec3, limit: f32) -> f32 {
         let fixed = self.fixed.bvh.nearest(point, limit).map_or(limit, |nearest| nearest.distance);

@@ -15,6 +15,9 @@ const INDEX_BITS: u32 = 31 - SLOT_BITS;
 const INDEX_MASK: u32 = (1 << INDEX_BITS) - 1;
 pub(super) const OF_OBJECT: u32 = 1 << 31;
 
+/// Covers the rounding in the test of an object's sphere.
+const SPHERE_MARGIN_M: f32 = 0.05;
+
 /// Names an object of a scene until it is removed.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub struct ObjectId {
@@ -28,9 +31,27 @@ pub(super) struct Object {
     body: Body,
     rotation: Quat,
     position: Vec3,
+    /// A sphere that holds it where it now is. Most rays need no other test.
+    centre: Vec3,
+    radius: f32,
 }
 
 impl Object {
+    fn place(&mut self, rotation: Quat, position: Vec3) {
+        let bounds = self.body.bvh.bounds();
+        (self.rotation, self.position) = (rotation, position);
+        self.centre = position + rotation * bounds.centre();
+        self.radius = 0.5 * bounds.size().length() + SPHERE_MARGIN_M;
+    }
+
+    /// False for an object with no faces, whose centre is NaN.
+    #[inline]
+    fn is_near(&self, ray: &Ray) -> bool {
+        let offset = self.centre - ray.origin;
+        let along = offset.dot(ray.direction).max(0.0).min(ray.reach);
+        (offset - along * ray.direction).length_squared() <= self.radius * self.radius
+    }
+
     fn to_local(&self, point: Vec3) -> Vec3 {
         self.rotation.conjugate() * (point - self.position)
     }
@@ -40,7 +61,11 @@ impl Object {
             .within(ray.reach)
     }
 
+    #[inline]
     pub(super) fn strike(&self, ray: Ray) -> Option<Strike<'_>> {
+        if !self.is_near(&ray) {
+            return None;
+        }
         let strike = self.body.strike(self.local_ray(ray))?;
         Some(Strike {
             normal: self.rotation * strike.normal,
@@ -50,18 +75,22 @@ impl Object {
         })
     }
 
+    #[inline]
     pub(super) fn blocks(&self, ray: Ray) -> bool {
-        self.body.bvh.any_hit(self.local_ray(ray))
+        self.is_near(&ray) && self.body.bvh.any_hit(self.local_ray(ray))
     }
 
     pub(super) fn clearance(&self, point: Vec3, limit: f32) -> f32 {
+        if point.distance(self.centre) > self.radius + limit {
+            return limit;
+        }
         self.body.bvh.nearest(self.to_local(point), limit).map_or(limit, |nearest| nearest.distance)
     }
 }
 
 impl Scene {
     /// Adds faces that can move as one, at first where their corners say. Each ray is tested
-    /// against each object, so keep them few. `None` if there are [`MAX_OBJECTS`] already.
+    /// against a sphere round each object. `None` if there are [`MAX_OBJECTS`] already.
     pub fn add_object(&mut self, geometry: &Geometry) -> Option<ObjectId> {
         let slot =
             (0..).zip(&self.objects).take_while(|(slot, object)| object.id.slot == *slot).count();
@@ -70,23 +99,30 @@ impl Scene {
         }
         self.objects_added += 1;
         let id = ObjectId { slot: slot as u32, serial: self.objects_added };
+        let (rotation, position, centre, radius) = Default::default();
         let body = Body::new(geometry, |_| true);
-        self.objects
-            .insert(slot, Object { id, body, rotation: Quat::IDENTITY, position: Vec3::ZERO });
+        self.objects.insert(slot, Object { id, body, rotation, position, centre, radius });
+        self.objects[slot].place(rotation, position);
         Some(id)
     }
 
-    /// Turns an object about its own origin, and puts that at `position`. Returns false, and
-    /// changes nothing, if the object is gone or the numbers are no rotation and position.
-    pub fn place_object(&mut self, id: ObjectId, rotation: Quat, position: Vec3) -> bool {
+    /// Turns an object about its own origin, puts that at `position`, and tells whether it moved.
+    /// `None`, with no change, if the object is gone or the numbers are no rotation and position.
+    pub fn place_object(&mut self, id: ObjectId, rotation: Quat, position: Vec3) -> Option<bool> {
         let rotation = rotation.normalize();
-        match self.objects.iter_mut().find(|object| object.id == id) {
-            Some(object) if rotation.is_normalized() && position.is_finite() => {
-                (object.rotation, object.position) = (rotation, position);
-                true
-            }
-            _ => false,
-        }
+        let object =
+            self.object(id).filter(|_| rotation.is_normalized() && position.is_finite())?;
+        let has_moved = (object.rotation, object.position) != (rotation, position);
+        object.place(rotation, position);
+        Some(has_moved)
+    }
+
+    /// Gives an object other faces. Returns false if it is gone.
+    pub fn reshape_object(&mut self, id: ObjectId, geometry: &Geometry) -> bool {
+        let Some(object) = self.object(id) else { return false };
+        object.body = Body::new(geometry, |_| true);
+        object.place(object.rotation, object.position);
+        true
     }
 
     /// Takes an object out. Returns false if it was gone already.
@@ -94,6 +130,10 @@ impl Scene {
         let before = self.objects.len();
         self.objects.retain(|object| object.id != id);
         self.objects.len() < before
+    }
+
+    fn object(&mut self, id: ObjectId) -> Option<&mut Object> {
+        self.objects.iter_mut().find(|object| object.id == id)
     }
 
     pub(super) fn object_plane(&self, id: u32) -> Option<Plane> {

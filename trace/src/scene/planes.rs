@@ -31,6 +31,12 @@ pub struct Plane {
 }
 
 impl Plane {
+    /// Whether it is large enough for an image source. Less than half a square metre scatters
+    /// most wavelengths.
+    pub fn is_mirror(self) -> bool {
+        self.area >= 0.5
+    }
+
     /// The mirror image of a point.
     pub fn mirror(&self, point: Vec3) -> Vec3 {
         point - self.normal * (2.0 * (self.normal.dot(point) - self.offset))

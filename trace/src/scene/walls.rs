@@ -35,6 +35,12 @@ impl Scene {
     pub(crate) fn cross_wall(&self, ray: Ray, first: Strike<'_>) -> (Bands, f32) {
         let mut share = first.surface.permeable.transmitted.share;
         let mut beyond = first.distance + first.depth(&ray);
+        // A door's leaf may lie in the plane of its wall, where the ray would pass both as one.
+        if !self.objects.is_empty() {
+            let to_far_side = ray.within(beyond);
+            let of_objects = self.objects.iter().filter_map(|object| object.strike(to_far_side));
+            share = of_objects.chain(self.fixed.strike(to_far_side)).fold(share, least_passed);
+        }
         let thickest = THICKEST_WALL_M / first.normal.dot(ray.direction).abs();
         for _ in 0..MOST_FACES {
             let rest = ray.after(beyond);
@@ -42,10 +48,14 @@ impl Scene {
             let Some(next) = next.filter(|next| next.normal.dot(first.normal) > PARALLEL) else {
                 return (share, beyond);
             };
-            let other = next.surface.permeable.transmitted.share;
-            share = std::array::from_fn(|band| share[band].min(other[band]));
+            share = least_passed(share, next);
             beyond += next.distance + next.depth(&ray);
         }
         ([0.0; BANDS], beyond)
     }
+}
+
+fn least_passed(share: Bands, strike: Strike<'_>) -> Bands {
+    let other = strike.surface.permeable.transmitted.share;
+    std::array::from_fn(|band| share[band].min(other[band]))
 }

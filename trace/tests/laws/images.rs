@@ -12,7 +12,7 @@ fn images(scene: &Scene, source: Vec3, listener: Vec3, order: usize) -> Vec<Imag
     let candidates = scene.mirrors_from(source, order, 1, 0..1 << 15);
     candidates
         .iter()
-        .filter_map(|(mirrors, _)| scene.image(source, listener, mirrors.planes()))
+        .filter_map(|mirrors| scene.image(source, listener, mirrors.planes()))
         .collect()
 }
 

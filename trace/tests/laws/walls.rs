@@ -145,20 +145,33 @@ fn an_object_is_where_it_was_last_placed() {
     let id = scene.add_object(&board).unwrap();
     assert!(!scene.is_clear(-Vec3::X, Vec3::X));
 
-    assert!(scene.place_object(
-        id,
-        Quat::from_rotation_z(std::f32::consts::FRAC_PI_2),
-        Vec3::Y * 3.0
-    ));
-    assert!(!scene.place_object(id, Quat::IDENTITY, Vec3::NAN));
+    let turn = Quat::from_rotation_z(std::f32::consts::FRAC_PI_2);
+    assert_eq!(
+        [(); 2].map(|()| scene.place_object(id, turn, Vec3::Y * 3.0)),
+        [true, false].map(Some)
+    );
+    assert_eq!(scene.place_object(id, Quat::IDENTITY, Vec3::NAN), None);
     assert!(
         scene.is_clear(-Vec3::X, Vec3::X) && (scene.clearance(Vec3::ZERO, 9.0) - 3.0).abs() < 1e-5
     );
-    let (mirrors, _) = scene.mirrors_from(Vec3::X, 2, 0, 0..256)[0];
+    let mirrors = scene.mirrors_from(Vec3::X, 2, 0, 0..256)[0];
     let image = scene.image(Vec3::X, -Vec3::X, mirrors.planes()).unwrap();
     assert!(image.position.distance(vec3(1.0, 6.0, 0.0)) < 1e-4);
 
     assert!(scene.remove_object(id) && scene.plane(mirrors.planes()[0]).is_none());
     scene.add_object(&board).unwrap();
-    assert!(!scene.remove_object(id) && !scene.place_object(id, Quat::IDENTITY, Vec3::ZERO));
+    assert!(
+        !scene.remove_object(id) && scene.place_object(id, Quat::IDENTITY, Vec3::ZERO).is_none()
+    );
+}
+
+#[test]
+fn a_leaf_that_lies_in_a_wall_opens_no_way_through_it() {
+    let sheet = panel(vec3(0.0, -1.0, -1.0), Vec3::Y * 2.0, Vec3::Z * 2.0, 1);
+    let losing = |db| geometry(&[(&sheet, Material::new([0.1; 8], [0.0; 8], [db; 8]))]);
+    for [wall_db, leaf_db] in [[50.0, 20.0], [20.0, 50.0]] {
+        let mut scene = Scene::new(&losing(wall_db));
+        scene.add_object(&losing(leaf_db)).unwrap();
+        assert_within(1e-3, scene.transmission(-Vec3::X, vec3(1.0, 0.2, 0.1))[4].into(), 1e-5);
+    }
 }

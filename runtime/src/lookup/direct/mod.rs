@@ -7,7 +7,7 @@ mod graph;
 mod pull;
 mod round;
 mod route;
-mod shadow;
+pub(crate) mod shadow;
 mod walls;
 
 use super::Radiation;
@@ -166,8 +166,16 @@ fn doors_on(space: &Space, route: &Route) -> Option<ArrayVec<usize, MAX_DOORS>> 
 }
 
 /// The energy in the open. It stops rising at the source's own surface.
-fn spreading(distance: f32, radius: f32) -> f32 {
+pub(crate) fn spreading(distance: f32, radius: f32) -> f32 {
     distance.max(radius).max(NEAREST_M).powi(-2)
+}
+
+/// How wide a source looks from a distance: 0 is a point, and 1 is all round the listener.
+pub(crate) fn apparent_spread(radius: f32, distance: f32) -> f32 {
+    match radius / distance.max(1e-6) {
+        size if size <= 1.0 => size.asin() / PI,
+        size => 1.0 - 0.5 / size,
+    }
 }
 
 /// One sound with all the arrivals' energy, and their mean delay and direction.
@@ -180,15 +188,11 @@ fn merge(arrivals: &[Arrival], distance: f32, radius: f32) -> Direct {
         direction += share * arrival.headings[0];
     }
     let length = length.max(distance);
-    let spread = match radius / length.max(1e-6) {
-        size if size <= 1.0 => size.asin() / PI,
-        size => 1.0 - 0.5 / size,
-    };
     let first = arrivals.first().map_or(Vec3::ZERO, |arrival| arrival.headings[0]);
     Direct {
         delay_s: length / SPEED_OF_SOUND,
         gain_db: energy.map(energy_to_db),
         direction: direction.normalize_or(first).into(),
-        spread,
+        spread: apparent_spread(radius, length),
     }
 }

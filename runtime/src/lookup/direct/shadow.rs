@@ -58,7 +58,7 @@ pub(super) fn energy_left(shape: &Shape, route: &Route, radius: f32) -> Bands {
 }
 
 /// The share of energy that an edge leaves, for a Fresnel number of zero or more.
-fn kurze_anderson(fresnel: f32) -> f32 {
+pub(crate) fn kurze_anderson(fresnel: f32) -> f32 {
     let x = (TAU * fresnel).sqrt().max(1e-4);
     let tanh = if x < 5.0 { x.tanh() } else { 1.0 };
     10f32.powf(-0.1 * GRAZING_DB) * (tanh / x).powi(2)
