@@ -13,6 +13,9 @@ use crate::{Bvh, Geometry, Hit, Ray};
 /// Rounding moves a hit by less than this share of the coordinates and distances involved.
 pub(super) const ROUNDING: f32 = 1.0 / (1 << 19) as f32;
 
+/// A body with no more surface than this, in square metres, has no room inside it.
+const PANEL_M2: f32 = 12.0;
+
 /// What a ray meets.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Strike<'a> {
@@ -71,8 +74,9 @@ impl Body {
         for (_, absent) in corners.iter_mut().enumerate().filter(|&(index, _)| !present(index)) {
             *absent = [Vec3::ZERO; 3];
         }
-        let surfaces =
-            geometry.materials.iter().map(Surface::new).chain([Surface::absorbing()]).collect();
+        let is_panel = planes.iter().map(|plane| plane.area).sum::<f32>() <= PANEL_M2;
+        let surfaces = geometry.materials.iter().map(|material| Surface::new(material, is_panel));
+        let surfaces = surfaces.chain([Surface::absorbing()]).collect();
         let mut body = Self { bvh: Bvh::new(&corners), planes, faces: faces.collect(), surfaces };
         body.mark_contested(&corners);
         body

@@ -166,6 +166,20 @@ fn an_object_is_where_it_was_last_placed() {
 }
 
 #[test]
+fn a_small_panel_passes_what_its_loss_says_though_half_the_rays_cross_it() {
+    let sheet = panel(vec3(0.0, -1.5, -1.5), Vec3::Y * 3.0, Vec3::Z * 3.0, 1);
+    let heard = |geometry| {
+        listen(&geometry, Settings::new(None, true), -Vec3::X, [Vec3::X * 2.0], 1 << 18).0[0].direct
+            [4]
+    };
+    assert_within(
+        0.04,
+        heard(geometry(&[(&sheet, material(0.1, 0.5))])),
+        1e-3 * heard(Geometry::default()),
+    );
+}
+
+#[test]
 fn a_leaf_that_lies_in_a_wall_opens_no_way_through_it() {
     let sheet = panel(vec3(0.0, -1.0, -1.0), Vec3::Y * 2.0, Vec3::Z * 2.0, 1);
     let losing = |db| geometry(&[(&sheet, Material::new([0.1; 8], [0.0; 8], [db; 8]))]);
