@@ -63,7 +63,8 @@ fn a_click_rings_as_it_does_baked_and_nothing_is_baked_for_it() {
 #[test]
 fn a_door_shuts_out_the_next_room_as_it_does_baked() {
     let door = "[[door]]\nname = 'd'\nmin = [6.95, 0, 2.5]\nmax = [7.05, 2.1, 3.5]\n\
-                material = { absorption = 0.15, transmission_loss_db = 20 }";
+                material = { absorption = 0.15, transmission_loss_db = 20 }\n\
+                [[key]]\nat = [3, 1.6, 5]\n[[key]]\nat = [11, 1.4, 5]\n[bake]\nkeys = 'listed'";
     let moves = "[[door]]\nname = 'd'\nopen = [1, 1, 0, 0, 0, 1, 1]";
     let folder = folder(&(scene(&TWO_ROOMS) + door), 6, [[3.0, 1.6, 5.0], [11.0, 1.4, 5.0]], moves);
     let [live, baked] = ["--live", ""].map(|flags| {

@@ -41,7 +41,6 @@ fn a_door_that_slams_is_heard_shut_within_a_second_and_open_again() {
 
     let door = level.add_object(&leaf, &shifted([0.0; 3])).unwrap();
     let loss_db = open_db - level_db(&play(&mut level, listener, 1.0), 4, true);
-    println!("{loss_db}");
     assert!((loss_db - 25.0).abs() < 2.5, "{loss_db}");
 
     level.remove_object(door).unwrap();

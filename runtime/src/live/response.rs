@@ -22,7 +22,7 @@ const LEAST_BATCHES: f64 = 6.0;
 /// After a change only this many slices are kept, for this many more. What is left of the old
 /// state, such as the last rays through a closing door, is too sparse to stand out by itself.
 const WARY_LENGTH: usize = 3;
-const WARY_SLICES: u32 = 5;
+const WARY_SLICES: u32 = 8;
 
 /// What is watched for change: the energy, and the energy times the cube of its lateness. The
 /// second grows with the cube of the decay time.
