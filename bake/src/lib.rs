@@ -16,6 +16,7 @@ mod pack_file;
 mod perform;
 mod pipeline;
 mod regions;
+mod review;
 mod rooms;
 mod scene;
 mod sound;

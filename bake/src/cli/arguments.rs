@@ -13,6 +13,12 @@ pub(super) fn point(text: &str) -> Result<[f64; 3], String> {
         .ok_or_else(|| "a point is three numbers, as in 2,1.6,-3".into())
 }
 
+/// Parses a length in metres, which is more than nothing.
+pub(super) fn length(text: &str) -> Result<f32, &'static str> {
+    let metres = text.trim().parse().ok().filter(|metres| (1e-4..=1e4).contains(metres));
+    metres.ok_or("give a length in metres, such as 0.5")
+}
+
 fn share(text: &str) -> Result<f32, String> {
     let number = text.trim().parse().ok().filter(|number| (0.0..=1.0).contains(number));
     number.ok_or_else(|| format!("{text:?} is not a number from 0 to 1"))
@@ -31,6 +37,16 @@ pub(super) struct Doors {
 }
 
 impl Doors {
+    /// How far each of the doors of `file` stands open.
+    pub(super) fn openings(&self, file: &PackFile) -> Result<Vec<f32>> {
+        let lookup = file.lookup()?;
+        let mut openings = vec![1.0; lookup.doors().len()];
+        for (name, open) in &self.doors {
+            openings[file.door(&lookup, name)?] = *open;
+        }
+        Ok(openings)
+    }
+
     /// A lookup in `file` with the doors set.
     pub(super) fn lookup(&self, file: &PackFile) -> Result<Lookup> {
         let mut lookup = file.lookup()?;

@@ -6,16 +6,19 @@ mod bake;
 mod completions;
 mod console;
 mod demo;
+mod diff;
 mod fit;
 mod info;
 mod init;
 mod ir;
 mod job;
+mod map;
 mod materials;
 mod play;
 mod query;
 mod render;
 mod rendering;
+mod report;
 mod schema;
 
 use crate::error::Result;
@@ -49,6 +52,12 @@ enum Command {
     Play(play::Arguments),
     /// Export and run a bake's jobs, for a cluster
     Job(job::Arguments),
+    /// Draw a plan view of one quantity
+    Map(map::Arguments),
+    /// Write one page to look at a pack and listen to it
+    Report(report::Arguments),
+    /// Tell what would sound different between two packs; exit with 1 if anything would
+    Diff(diff::Arguments),
     /// List the library of materials
     Materials(materials::Arguments),
     /// Print the JSON Schema of scenes or of takes, for an editor
@@ -65,6 +74,9 @@ impl Command {
     fn run(self) -> Result<ExitCode> {
         match self {
             Self::Init(arguments) => init::run(arguments)?,
+            Self::Map(arguments) => map::run(arguments)?,
+            Self::Report(arguments) => report::run(arguments)?,
+            Self::Diff(arguments) => return diff::run(arguments),
             Self::Materials(arguments) => materials::run(arguments)?,
             Self::Schema(arguments) => schema::run(arguments)?,
             Self::Completions(arguments) => completions::run(arguments)?,
