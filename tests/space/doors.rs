@@ -45,6 +45,27 @@ fn closing_a_door_lowers_and_dulls_steadily_down_to_its_material() {
 }
 
 #[test]
+fn a_walk_through_a_door_that_is_ajar_is_smooth() {
+    let mut level = Model::default()
+        .block([0.0; 3], [12.0, 3.0, 8.0])
+        .wall([6.0, 6.1], [0.0, 8.0], [3.5, 4.4])
+        .bake("[[door]]\nname = 'door'\nmin = [6, 0, 3.5]\nmax = [6.1, 2.1, 4.4]\n");
+    level.lookup.set_door(0, 0.5).unwrap();
+    level.assert_smooth([4.0, 1.6, 4.0], &[[5.0, 1.6, 4.0], [9.0, 1.6, 4.0]]);
+}
+
+#[test]
+fn a_door_on_a_blind_wall_gets_a_warning_and_one_in_a_doorway_does_not() {
+    for (z, is_blind) in [(1.0, true), (3.5, false)] {
+        let level = Model::default()
+            .block([0.0; 3], [12.0, 3.0, 8.0])
+            .wall([6.0, 6.1], [0.0, 8.0], [3.5, 4.4])
+            .bake(&door([6.0, 0.0, z], [6.1, 2.1, z + 0.9]));
+        assert_eq!(level.warnings.contains("no opening"), is_blind, "{}", level.warnings);
+    }
+}
+
+#[test]
 fn with_its_door_shut_a_room_is_heard_through_its_other_doorway() {
     let mut level = Model::default()
         .block([0.0; 3], [12.0, 3.0, 8.0])

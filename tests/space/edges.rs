@@ -29,6 +29,8 @@ fn behind_a_long_barrier_the_level_is_kurze_and_andersons() {
             (5.0, 20.0, 2.9, 0.0),
             (4.0, 6.0, 1.6, 15.0),
             (2.0, 1.0, 0.5, 0.0),
+            (14.0, 1.5, 1.4, 2.5),
+            (1.0, 1.0, 1.0, 0.0),
         ] {
             let (source, listener) = ([-near, 1.0, 0.0], [far, height, aside]);
             let over =
@@ -100,6 +102,22 @@ fn a_walk_round_a_building_a_pillar_and_a_tower_is_smooth() {
             level.assert_smooth([-11.0, 1.6, 20.2], &ring([-6.0, 20.0, -5.4, 20.6], gap));
             level.assert_smooth([-7.0, 1.6, -29.0], &ring([-2.0, -32.0, 2.0, -28.0], gap));
         }
+    }
+}
+
+#[test]
+fn a_way_past_two_thick_walls_or_a_corner_that_it_only_clips_is_the_shortest() {
+    let mut level = ground(frames()[0])
+        .wall([6.0, 6.2], [-20.0, 20.0], [1.0, 2.0])
+        .block([2.0, 0.0, 4.0], [4.0, 1.1, 4.3])
+        .block([-6.0, 0.0, -8.0], [-2.0, 1.2, -7.7])
+        .bake(DIRECT_ONLY);
+    for way in [
+        &[[7.616, 0.608, 1.0], [6.0, 0.8, 2.0], [3.4, 1.1, 4.0], [0.209, 1.324, 6.43]][..],
+        &[[-12.65, 0.626, -13.709], [-6.0, 0.672, -7.7], [-2.686, 0.693, -5.198]],
+    ] {
+        let found = way_m(&mut level, way[way.len() - 1], way[0]);
+        assert!((found - length(way)).abs() < 0.01, "{found} m against {}", length(way));
     }
 }
 

@@ -81,6 +81,54 @@ fn a_source_in_a_wall_a_floor_or_a_corner_stays_audible() {
 }
 
 #[test]
+fn a_source_in_the_open_gap_between_two_rooms_goes_to_the_nearer() {
+    let mut level = Model::default()
+        .block([-3.0, 0.0, -3.0], [13.0, 0.0, 7.0])
+        .block([0.0; 3], [5.0, 3.0, 4.0])
+        .block([5.3, 0.0, 0.0], [10.0, 3.0, 4.0])
+        .bake("[bake]\nquality = 'draft'\n");
+    let heard = level.hear([3.0, 1.6, 2.0], [5.04, 1.6, 2.0]);
+    assert!(heard.source_status == Status::Moved && heard.direct.gain_db[4] > -6.5, "{heard:?}");
+    assert_eq!(total_db(&level.hear([7.0, 1.6, 2.0], [5.04, 1.6, 2.0])), -200.0);
+    assert_eq!(level.hear([3.0, 1.6, 2.0], [-0.04, 1.6, 2.0]).source_status, Status::InAir);
+}
+
+#[test]
+fn flipped_or_doubled_faces_and_a_crack_leave_the_decay_as_it_was() {
+    let room = || Model::default().block([0.0; 3], [7.0, 3.0, 5.0]);
+    let cracked = Model::default()
+        .block([0.0; 3], [7.0, 0.0, 5.0])
+        .block([0.0, 3.0, 0.0], [3.0, 3.0, 5.0])
+        .block([3.002, 3.0, 0.0], [7.0, 3.0, 5.0])
+        .block([0.0; 3], [0.0, 3.0, 5.0])
+        .block([7.0, 0.0, 0.0], [7.0, 3.0, 5.0])
+        .block([0.0; 3], [7.0, 3.0, 0.0])
+        .block([0.0, 0.0, 5.0], [7.0, 3.0, 5.0]);
+    let flipped_twin = [[0.0, 0.0, 5.0], [7.0, 0.0, 5.0], [7.0, 0.0, 0.0], [0.0; 3]];
+    let t30 = [room(), room().block([0.0; 3], [7.0, 3.0, 5.0]).quad(flipped_twin), cracked].map(
+        |model| {
+            let mut level = model.bake("");
+            assert_eq!(total_db(&level.hear([3.001, 3.5, 2.0], [3.001, 1.5, 2.0])), -200.0);
+            level.hear([5.0, 1.6, 3.0], [2.0, 1.5, 2.0]).reverb.t30_s[4]
+        },
+    );
+    assert!(t30.iter().all(|each| (each / t30[0] - 1.0).abs() < 0.02), "{t30:?}");
+}
+
+#[test]
+fn open_air_and_ground_without_keys_spread_by_distance_alone() {
+    let ground = Model::default().block([-20.0, 0.0, -20.0], [20.0, 0.0, 20.0]);
+    let mut ground = ground.bake(crate::model::DIRECT_ONLY);
+    let air = "[bake]\nair = false\nbounds = { min = [-20, 0, -20], max = [20, 5, 20] }\n";
+    for lookup in [&mut crate::support::Folder::baked(air).lookup(), &mut ground.lookup] {
+        let source = sonobake_runtime::Emitter::at([-4.0, 1.0, 0.0]);
+        let heard = lookup.source([6.0, 1.0, 0.0], &source).unwrap();
+        assert!((total_db(&heard) + 20.0).abs() < 0.01 && heard.images.is_empty(), "{heard:?}");
+        assert_eq!([heard.listener_status, heard.source_status], [Status::InAir; 2]);
+    }
+}
+
+#[test]
 fn a_source_just_under_open_ground_comes_up() {
     let mut level = Model::default().block([-10.0, 0.0, -10.0], [10.0, 0.0, 10.0]).bake("");
     for x in [0.0, 9.0] {
@@ -111,5 +159,7 @@ fn a_walk_through_rooms_is_smooth_and_forgets_what_came_before() {
         level.assert_smooth([1.0, 1.5, 5.0], &path.map(|[x, z]| [x, 1.6, z]));
         level.assert_smooth([8.5, 1.0, 1.0], &path.map(|[x, z]| [x, 0.8, z]));
         assert_eq!(level.hear([12.0, 1.6, 1.0], [1.0, 1.5, 5.0]), first);
+        let swapped = level.hear([1.0, 1.5, 5.0], [12.0, 1.6, 1.0]);
+        assert!((total_db(&swapped) - total_db(&first)).abs() < 0.1);
     }
 }

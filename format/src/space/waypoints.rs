@@ -126,9 +126,17 @@ impl Waypoints {
 
     /// The [`NEAR_WAYPOINTS`] nearest to a point, nearest first: each squared distance and index.
     pub fn nearest(&self, point: Vec3) -> impl Iterator<Item = (f32, u32)> {
-        let rest = move || self.nearest_few::<NEAR_WAYPOINTS>(point).into_iter().skip(FIRST_FEW);
-        let rest = (self.len() > FIRST_FEW).then_some(rest).into_iter().flat_map(|rest| rest());
-        self.nearest_few::<FIRST_FEW>(point).into_iter().chain(rest)
+        self.nearest_expecting::<FIRST_FEW>(point)
+    }
+
+    /// The same as [`nearest`](Self::nearest), and quickest if no more than `N` are taken.
+    pub fn nearest_expecting<const N: usize>(
+        &self,
+        point: Vec3,
+    ) -> impl Iterator<Item = (f32, u32)> {
+        let rest = move || self.nearest_few::<NEAR_WAYPOINTS>(point).into_iter().skip(N);
+        let rest = (self.len() > N).then_some(rest).into_iter().flat_map(|rest| rest());
+        self.nearest_few::<N>(point).into_iter().chain(rest)
     }
 
     fn nearest_few<const N: usize>(&self, point: Vec3) -> ArrayVec<(f32, u32), N> {

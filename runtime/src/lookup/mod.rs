@@ -130,16 +130,17 @@ impl Lookup {
         let radiation = self.frame.radiation(emitter)?;
         let listener = self.space.locate(self.frame.point_to_pack(listener)?)?;
         let source = self.space.locate(self.frame.point_to_pack(emitter.position)?)?;
-        let way = direct::find(&mut self.space, &self.doors, &listener, &source, &radiation)?;
+        let rooms = get_or_open(&mut self.rooms, || {
+            RoomsLookup::new(self.pack.rooms()?, &self.space, self.pack.header())
+        })?;
+        let (space, doors) = (&mut self.space, &self.doors);
+        let masking = rooms.rough_energy(space, doors, [&source, &listener]);
         let mut heard = SourceParameters {
-            direct: way.direct,
+            direct: direct::find(space, doors, &listener, &source, &radiation, masking),
             listener_status: listener.status,
             source_status: source.status,
             ..SourceParameters::default()
         };
-        let rooms = get_or_open(&mut self.rooms, || {
-            RoomsLookup::new(self.pack.rooms()?, &self.space, self.pack.header())
-        })?;
         rooms.reflect(&self.space, &self.doors, [&source, &listener], &radiation, &mut heard);
         if let Some(blend) = Blend::at(&self.regions, listener.point) {
             blend.colour_source(&mut heard);

@@ -16,21 +16,34 @@ const WIDENING: f32 = 1.8;
 /// How far from a door's leaf its keys are.
 const OFF_LEAF_M: f32 = 0.5;
 
-/// Doorways that are closer than this are one.
+/// Doorways that are closer than this, and face the same way, are the two sides of one wall.
 const APART_M: f32 = 1.3;
+
+#[derive(Clone, Copy)]
+struct Doorway {
+    middle: Vec3,
+    /// The unit vector through it.
+    through: Vec3,
+}
 
 pub(super) fn find(space: &Space, floors: &Floors) -> Vec<Vec3> {
     let mut keys: Vec<Vec3> =
         space.doors.iter().flat_map(|door| beside(space, floors, door)).collect();
     let at_jamb = |edge: &Edge| by_jamb(&space.shape, floors, edge);
-    let found: Vec<Vec3> = space.shape.edges().par_iter().flat_map_iter(at_jamb).collect();
-    let mut taken: HashMap<_, Vec<Vec3>> = HashMap::new();
-    for point in found.into_iter().filter(|point| !space.doors.are_near(*point, OFF_LEAF_M)) {
+    let found: Vec<Doorway> = space.shape.edges().par_iter().flat_map_iter(at_jamb).collect();
+    let mut taken: HashMap<_, Vec<Doorway>> = HashMap::new();
+    for doorway in found.into_iter().filter(|way| !space.doors.are_near(way.middle, OFF_LEAF_M)) {
+        let point = doorway.middle;
         let cell = (point / APART_M).floor().as_ivec3();
         let around = (0..27).map(|n| cell + glam::ivec3(n % 3, n / 3 % 3, n / 9) - 1);
         let mut others = around.filter_map(|cell| taken.get(&cell)).flatten();
-        if !others.any(|other| other.distance(point) < APART_M && space.shape.sees(*other, point)) {
-            taken.entry(cell).or_default().push(point);
+        let is_same = |other: &Doorway| {
+            let is_aligned = other.through.dot(doorway.through).abs() > 0.3;
+            other.middle.distance(point) < if is_aligned { APART_M } else { WIDTHS_M[0] }
+                && space.shape.sees(other.middle, point)
+        };
+        if !others.any(is_same) {
+            taken.entry(cell).or_default().push(doorway);
             keys.push(point);
         }
     }
@@ -57,7 +70,7 @@ fn beside(space: &Space, floors: &Floors, door: &Door) -> Vec<Vec3> {
 }
 
 /// The middle of the doorway, on each storey, that an upright edge is the jamb of.
-fn by_jamb(shape: &Shape, floors: &Floors, edge: &Edge) -> Vec<Vec3> {
+fn by_jamb(shape: &Shape, floors: &Floors, edge: &Edge) -> Vec<Doorway> {
     let [a, b] = edge.ends();
     if (a.y - b.y).abs() < 0.9 * a.distance(b) {
         return Vec::new();
@@ -74,7 +87,7 @@ fn by_jamb(shape: &Shape, floors: &Floors, edge: &Edge) -> Vec<Vec3> {
 }
 
 /// The middle of the gap between a jamb and what faces it, if that is a narrow way through a wall.
-fn doorway(shape: &Shape, jamb: Vec3, outward: Vec3) -> Option<Vec3> {
+fn doorway(shape: &Shape, jamb: Vec3, outward: Vec3) -> Option<Doorway> {
     let mut gap: Option<Vec3> = None;
     shape.each_touch(jamb, WIDTHS_M[1], |touch| {
         let step = touch.point - jamb;
@@ -101,5 +114,5 @@ fn doorway(shape: &Shape, jamb: Vec3, outward: Vec3) -> Option<Vec3> {
         && sides.iter().chain([&middle]).all(has_floor)
         && !is_pillar
         && shape.is_open_around(middle, 0.2);
-    is_doorway.then_some(middle)
+    is_doorway.then_some(Doorway { middle, through })
 }

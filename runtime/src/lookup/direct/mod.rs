@@ -1,18 +1,22 @@
 //! The direct sound: the shortest way through the air, and what edges, doors and walls leave of it.
 //!
 //! [`round`] finds short ways exactly, edge by edge. [`graph`] finds long ones among the waypoints,
-//! and [`pull`] lays them against the edges. [`shadow`] turns a way's shape into a loss.
+//! and [`pull`] lays them against the edges. [`shortest`] chooses between the two, and [`shadow`]
+//! turns a way's shape into a loss.
 
 mod graph;
 mod pull;
 mod round;
 mod route;
 pub(crate) mod shadow;
+mod shortest;
 mod walls;
+
+pub(crate) use shortest::Scratch;
 
 use super::Radiation;
 use super::space::{Place, SpaceLookup, pass_door, through_doors};
-use crate::{Direct, Error};
+use crate::Direct;
 use arrayvec::ArrayVec;
 use glam::Vec3;
 use route::{Obstacles, Route};
@@ -28,27 +32,6 @@ const MAX_WAYS: usize = 3;
 /// The most doors that one way may pass.
 const MAX_DOORS: usize = 32;
 
-/// A way whose detour is under this, in metres, is looked for edge by edge before the graph is asked.
-const NEAR_DETOUR_M: f32 = 1.5;
-
-/// A way from the graph with more bends than this is taken as it is.
-const FEW_BENDS: usize = 6;
-
-/// The shortest way from a source to a listener.
-#[derive(Default)]
-pub(crate) struct Way {
-    pub direct: Direct,
-    /// Its length through the air with all doors open, if there is such a way.
-    pub length: Option<f32>,
-}
-
-/// Working memory, kept so that a lookup need not allocate.
-#[derive(Default)]
-pub(crate) struct Scratch {
-    round: round::Search,
-    graph: graph::Search,
-}
-
 /// Sound that comes one way, before the air and the source's pattern have had their say.
 struct Arrival {
     energy: Bands,
@@ -57,21 +40,23 @@ struct Arrival {
     headings: [Vec3; 2],
 }
 
+/// The direct sound. `masking` is about the energy of the reverberation at 1 kHz: the further that
+/// drowns a way, the less is spent on making sure that it is the shortest.
 pub(crate) fn find(
     space: &mut SpaceLookup,
     open: &[f32],
     listener: &Place,
     source: &Place,
     radiation: &Radiation,
-) -> Result<Way, Error> {
+    masking: f32,
+) -> Direct {
     // Both orders make the same search, so swapping the ends keeps the level exactly.
     let swapped = listener.point.to_array() > source.point.to_array();
     let ends = if swapped { [source, listener] } else { [listener, source] };
     let joined = space.are_joined(listener, source);
     let (space, air_db_per_m, scratch) = space.for_direct();
 
-    let mut arrivals = through_air(space, scratch, open, ends, joined, radiation.radius);
-    let length = arrivals.first().map(|arrival| arrival.length);
+    let mut arrivals = through_air(space, scratch, open, ends, joined, radiation.radius, masking);
     let [a, b] = ends.map(|end| end.point);
     if let Some(passed) = walls::passed(space, a, b) {
         let (doors, length) = (through_doors(&space.doors, a, b, open), a.distance(b));
@@ -89,7 +74,7 @@ pub(crate) fn find(
         let sent = if *length > 0.0 { radiation.energy_toward(headings[1]) } else { 1.0 };
         *energy = from_fn(|band| energy[band] * sent * db_to_energy(-air_db_per_m[band] * *length));
     }
-    Ok(Way { direct: merge(&arrivals, a.distance(b), radiation.radius), length })
+    merge(&arrivals, a.distance(b), radiation.radius)
 }
 
 /// The shortest way; then, for the share that its doors stop, the shortest that avoids the worst.
@@ -100,13 +85,14 @@ fn through_air(
     ends: [&Place; 2],
     joined: bool,
     radius: f32,
+    mut masking: f32,
 ) -> ArrayVec<Arrival, { MAX_WAYS + 1 }> {
     let mut arrivals = ArrayVec::new();
     let mut avoided: ArrayVec<usize, MAX_WAYS> = ArrayVec::new();
     let mut stopped: Bands = [1.0; _];
     while !avoided.is_full() {
         let obstacles = Obstacles { space, shut: &avoided };
-        let Some(route) = shortest(obstacles, scratch, ends, joined) else { break };
+        let Some(route) = scratch.shortest(obstacles, ends, joined, masking) else { break };
         let Some(doors) = doors_on(space, &route) else { break };
         let left = shadow::energy_left(&space.shape, &route, radius);
         let free = spreading(shadow::spreading_distance(&route), radius);
@@ -117,38 +103,12 @@ fn through_air(
         let energy = from_fn(|band| free * left[band] * passed[band] * stopped[band]);
         arrivals.push(Arrival { energy, length: route.length, headings: route.headings() });
         stopped = from_fn(|band| stopped[band] * (1.0 - passed[band]));
+        masking *= passed[BAND_1KHZ];
         let worst = doors.into_iter().min_by(|a, b| open[*a].total_cmp(&open[*b]));
         let Some(worst) = worst.filter(|door| open[*door] < 1.0) else { break };
         avoided.push(worst);
     }
     arrivals
-}
-
-fn shortest(
-    obstacles: Obstacles,
-    scratch: &mut Scratch,
-    ends: [&Place; 2],
-    joined: bool,
-) -> Option<Route> {
-    let Scratch { round, graph } = scratch;
-    let points = ends.map(|end| end.point);
-    let near_m = points[0].distance(points[1]) + NEAR_DETOUR_M;
-    if let near @ Some(_) = round.repair(obstacles, Route::straight(points), near_m) {
-        return near;
-    }
-    let corners = joined.then(|| graph.find(obstacles, ends)).flatten();
-    let far =
-        corners.and_then(|corners| pull::against_edges(obstacles, points, corners)).map(|pulled| {
-            let mut tight = pulled.clone();
-            tight.tighten();
-            round.repair(obstacles, tight, pulled.length).unwrap_or(pulled)
-        });
-    // The graph may have gone round the wrong side of something, or may not know a small opening.
-    if far.as_ref().is_some_and(|far| far.bends.len() > FEW_BENDS) {
-        return far;
-    }
-    let to_beat = far.as_ref().map_or(f32::INFINITY, |far| far.length - route::STAND_OFF_M);
-    round.repair(obstacles, Route::straight(points), to_beat).or(far)
 }
 
 /// The doors that a route passes an odd number of times; `None` if there are too many to matter.

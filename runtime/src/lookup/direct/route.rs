@@ -72,7 +72,7 @@ impl Bend {
 
     /// How hard a string from `a` to `b` pulls it off its edge; zero or less if it presses on it.
     #[inline]
-    pub(super) fn slack(&self, a: Vec3, b: Vec3) -> f32 {
+    fn slack(&self, a: Vec3, b: Vec3) -> f32 {
         let toward = |end: Vec3| (end - self.point).normalize_or_zero();
         self.outward.dot(toward(a) + toward(b))
     }
@@ -123,8 +123,22 @@ impl Route {
             .map(Vec3::normalize_or_zero)
     }
 
-    /// Pulls the string tight, whatever it then passes through. It lets go of edges that it lifts off.
-    pub(super) fn tighten(&mut self) {
+    /// How much longer it gets if a leg goes by a point, and lets go of the bends that it then lifts off.
+    pub(super) fn growth(&self, leg: usize, by: Vec3) -> f32 {
+        let (mut a, mut b) = (self.point(leg), self.point(leg + 1));
+        let mut before = a.distance(b);
+        if leg > 0 && self.bends[leg - 1].slack(self.point(leg - 1), by) > 0.0 {
+            before += std::mem::replace(&mut a, self.point(leg - 1)).distance(a);
+        }
+        if self.bends.get(leg).is_some_and(|bend| bend.slack(by, self.point(leg + 2)) > 0.0) {
+            before += std::mem::replace(&mut b, self.point(leg + 2)).distance(b);
+        }
+        (a.distance(by) + by.distance(b) - before).max(0.0)
+    }
+
+    /// Pulls the string tight, whatever it then passes through. It lets go of the edges that it lifts
+    /// off, except for `held`.
+    pub(super) fn tighten(&mut self, held: Option<u32>) {
         loop {
             for _ in 0..MAX_SLIDES {
                 if self.slide() < SETTLED_M {
@@ -132,7 +146,9 @@ impl Route {
                 }
             }
             let slack = |n: usize| (n, self.bends[n].slack(self.point(n), self.point(n + 2)));
-            match (0..self.bends.len()).map(slack).max_by(|a, b| a.1.total_cmp(&b.1)) {
+            let loose =
+                (0..self.bends.len()).filter(|n| held.is_none() || self.bends[*n].edge != held);
+            match loose.map(slack).max_by(|a, b| a.1.total_cmp(&b.1)) {
                 Some((n, slack)) if slack > 1e-5 => _ = self.bends.remove(n),
                 _ => break,
             }

@@ -5,7 +5,7 @@
 
 use super::route::{Route, STAND_OFF_M};
 use glam::Vec3;
-use sonobake_format::bands::{Bands, CENTRES_HZ};
+use sonobake_format::bands::{BAND_1KHZ, Bands, CENTRES_HZ};
 use sonobake_format::space::Shape;
 use sonobake_format::units::{SPEED_OF_SOUND, db_to_energy};
 use std::array::from_fn;
@@ -28,7 +28,10 @@ const WIDEST_M: f32 = 0.8;
 const MAX_BLUR_M: f32 = 2.0;
 
 /// An edge that is closer than this to an end of the way grazes it less.
-const CLOSE_M: f32 = 0.5;
+const CLOSE_M: f32 = 0.7;
+
+/// The most edges beside one line that are checked for being in its sight.
+const MAX_GRAZED: usize = 256;
 
 /// Between these detours the sound fades out, so that no search need go farther.
 const FADING_DETOUR_M: f32 = 60.0;
@@ -39,6 +42,12 @@ pub(super) const SILENT_DETOUR_M: f32 = 100.0;
 /// half of its length.
 pub(super) fn spreading_distance(route: &Route) -> f32 {
     (route.length - route.detour()).max(0.5 * route.length)
+}
+
+/// About the energy that comes by a route at 1 kHz.
+pub(super) fn rough_energy(route: &Route) -> f32 {
+    let fresnel = 2.0 * route.detour() * CENTRES_HZ[BAND_1KHZ] / SPEED_OF_SOUND;
+    kurze_anderson(fresnel) / spreading_distance(route).powi(2)
 }
 
 /// The share of energy that the edges on and beside a route leave, for a source of a radius.
@@ -81,17 +90,19 @@ fn steepest_loss_db(route: &Route, blur: f32) -> Bands {
         let foot = ((on_edge - a).dot(b - a) / a.distance_squared(b).max(1e-12)).clamp(0.0, 1.0);
         let on_line = a.lerp(b, foot);
         let (start, depth) = (grazing_db(route.ends, on_line), on_line.distance(on_edge));
+        // Half the detour changes no faster than the ends move, and is the same for rival ways.
+        let depth = depth.max(0.5 * route.detour());
         from_fn(|band| most[band].max(start + GRAZING_DB * depth / (narrowest_m(band) + blur)))
     })
 }
 
 /// The loss by the edge that comes nearest to shading a clear line.
 fn lit_loss_db(shape: &Shape, [a, b]: [Vec3; 2], blur: f32) -> Bands {
-    let mut loss_db: Bands = [0.0; _];
+    let (mut loss_db, mut checked): (Bands, _) = ([0.0; _], 0);
     shape.each_edge_near(a, b, WIDEST_M + blur, |_, edge| {
         let [on_edge, on_line] = edge.closest_to(a, b);
         let gap = on_edge.distance(on_line);
-        if gap >= WIDEST_M + blur {
+        if gap >= WIDEST_M + blur || checked == MAX_GRAZED {
             return;
         }
         let (near, far) = (a.distance(on_edge), b.distance(on_edge));
@@ -101,6 +112,7 @@ fn lit_loss_db(shape: &Shape, [a, b]: [Vec3; 2], blur: f32) -> Bands {
             let width = (zone / CENTRES_HZ[band]).sqrt().max(narrowest_m(band)).min(WIDEST_M);
             loss_db[band].max(start - GRAZING_DB * gap / (width + blur))
         });
+        checked += usize::from(own != loss_db);
         if own != loss_db && shape.sees(on_line, on_edge + edge.outward() * STAND_OFF_M) {
             loss_db = own;
         }

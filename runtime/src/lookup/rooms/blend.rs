@@ -6,7 +6,7 @@ use crate::lookup::space::{NearKeys, SpaceLookup};
 use arrayvec::ArrayVec;
 use glam::Vec3;
 use libm::{expf, logf};
-use sonobake_format::bands::{BANDS, Bands};
+use sonobake_format::bands::{BAND_1KHZ, BANDS, Bands};
 use sonobake_format::decay::{BLOCKS, DecayProfile, SILENT_PROFILE, block_start_s};
 use sonobake_format::rooms::{LevelCode, Lists, Pair, Rooms, SPAN_ENDS_S, SPANS};
 use sonobake_format::units::SPEED_OF_SOUND;
@@ -52,6 +52,12 @@ pub(super) fn shares<'a>(
         Some(Share { pair, weight: from.1 * to.1, reversed, distance: a.distance(b) })
     });
     stored.collect()
+}
+
+pub(super) fn energy_at_1khz(shares: &Shares) -> f32 {
+    let log =
+        |share: &Share| LOG_ENERGY[usize::from(share.pair.levels[BAND_1KHZ].0)] - LOG_ENERGY[0];
+    FLOOR * libm::expm1f(shares.iter().map(|share| share.weight * log(share)).sum())
 }
 
 /// The reflected sound that no image carries.

@@ -9,7 +9,7 @@ use super::blend::{Shares, scale};
 use super::tail::Tail;
 use crate::{Image, MAX_IMAGES, SourceParameters};
 use glam::Vec3;
-use sonobake_format::bands::{BANDS, Bands};
+use sonobake_format::bands::{BAND_1KHZ, BANDS, Bands};
 use sonobake_format::decay::total_energy;
 use sonobake_format::rooms::{ImageSource, Meeting, Rooms};
 use sonobake_format::units::{NEAREST_M, SPEED_OF_SOUND, db_to_energy, energy_to_db};
@@ -41,6 +41,18 @@ struct Candidate {
     carried: Bands,
     delay_s: f32,
     direction: Vec3,
+}
+
+impl Candidate {
+    /// Lets what it adds to the `rest` of the sound grow with its weight in decibels. In energy, the
+    /// first hundredth of an image from a lit key would swamp a deep shadow within a step.
+    fn owe_in_decibels(&mut self, rest: f32) {
+        let owed = self.owed[BAND_1KHZ] / rest.max(1e-20);
+        if self.weight < 1.0 && owed > 1e-3 {
+            let share = libm::expm1f(self.weight * libm::log1pf(owed / self.weight)) / owed;
+            self.owed = self.owed.map(|energy| energy * share);
+        }
+    }
 }
 
 /// Working memory. Nothing in it outlasts one lookup.
@@ -136,6 +148,8 @@ impl Candidates {
     /// Settles the difference with the tail, and lists the images that are heard, earliest first.
     pub(super) fn settle(&mut self, source: Vec3, tail: &mut Tail, heard: &mut SourceParameters) {
         let in_tail = total_energy(&tail.profile);
+        let rest = db_to_energy(heard.direct.gain_db[BAND_1KHZ]) + in_tail[BAND_1KHZ];
+        self.0.iter_mut().for_each(|candidate| candidate.owe_in_decibels(rest));
         let (mut folded, mut withheld, mut left_in_tail) =
             ([0.0; BANDS], [0.0; BANDS], [1.0; BANDS]);
         for band in 0..BANDS {

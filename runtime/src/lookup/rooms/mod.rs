@@ -63,6 +63,17 @@ impl RoomsLookup {
         Ok(Self { rooms, air_db_per_m, graph, candidates: Candidates::default() })
     }
 
+    /// About the energy of the tail at 1 kHz, with every door open. It is cheap.
+    pub(crate) fn rough_energy(
+        &self,
+        space: &SpaceLookup,
+        doors: &[f32],
+        ends: [&Place; 2],
+    ) -> f32 {
+        let keys = ends.map(|place| space.keys_near(place, doors));
+        blend::energy_at_1khz(&blend::shares(&self.rooms, &self.rooms.open, space, &keys))
+    }
+
     /// Fills in `heard.images` and `heard.reverb`, given `heard.direct`.
     pub(crate) fn reflect(
         &mut self,

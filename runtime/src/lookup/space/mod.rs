@@ -9,12 +9,13 @@ use sonobake_format::bands::Bands;
 use sonobake_format::bounds::Bounds;
 use sonobake_format::header::Header;
 use sonobake_format::space::{Door, Doors, Shape, Space};
+use std::cell::OnceCell;
 use std::sync::Arc;
 
 pub(crate) use keys::NearKeys;
 
-/// A position that has been settled in the air.
-#[derive(Debug, Clone, Copy)]
+/// A position that has been settled in the air. It lasts for one lookup, while no door moves.
+#[derive(Debug, Clone)]
 pub(crate) struct Place {
     pub point: Vec3,
     pub status: Status,
@@ -22,6 +23,7 @@ pub(crate) struct Place {
     pub lookout: Vec3,
     /// The body of air that it is in, if that is known.
     region: Option<u32>,
+    keys: OnceCell<NearKeys>,
 }
 
 pub(crate) struct SpaceLookup {
@@ -65,7 +67,7 @@ impl SpaceLookup {
 
     /// The keys that stand for a place, given how far each door is `open`.
     pub(crate) fn keys_near(&self, place: &Place, open: &[f32]) -> NearKeys {
-        keys::near(&self.space, place.lookout, open)
+        place.keys.get_or_init(|| keys::near(&self.space, place.lookout, open)).clone()
     }
 
     /// The share of energy that the doors between two points pass.

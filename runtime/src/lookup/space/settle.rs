@@ -65,13 +65,13 @@ pub(super) fn settle(space: &Space, bounds: Bounds, given: Vec3) -> Place {
         None => Status::Uncovered,
     };
     let Survey { point, lookout, region, .. } = moved.unwrap_or(here);
-    Place { point, status, lookout, region }
+    Place { point, status, lookout, region, keys: Default::default() }
 }
 
 fn survey(space: &Space, point: Vec3) -> Survey {
     let seen = space
         .waypoints
-        .nearest(point)
+        .nearest_expecting::<2>(point)
         .map(|(_, index)| index)
         .find(|&index| space.shape.sees(point, space.waypoints[index as usize].point));
     let side = match seen {
@@ -86,13 +86,12 @@ fn survey(space: &Space, point: Vec3) -> Survey {
 /// Air under the ground reaches the keys round the ground's rim, but none of them is on its side.
 fn is_lived_in(space: &Space, here: &Survey) -> bool {
     let has_floor = || !space.shape.sees(here.lookout, here.lookout - 1000.0 * Vec3::Y);
-    here.side == Side::Keyed && (has_floor() || sees_key(space, here.lookout))
+    here.side == Side::Keyed && (has_floor() || keys_seen(space, here.lookout).next().is_some())
 }
 
-fn sees_key(space: &Space, point: Vec3) -> bool {
-    let mut keys =
-        space.waypoints.nearest(point).filter_map(|near| space.keys.get(near.1 as usize));
-    keys.any(|key| space.shape.sees(point, *key))
+fn keys_seen(space: &Space, point: Vec3) -> impl Iterator<Item = Vec3> {
+    let keys = space.waypoints.nearest(point).filter_map(|near| space.keys.get(near.1 as usize));
+    keys.copied().filter(move |key| space.shape.sees(point, *key))
 }
 
 /// The gap between the walls of two rooms is often open at its ends, and is a wall all the same.
@@ -101,10 +100,11 @@ fn is_in_cavity(space: &Space, here: &Survey, planes: &[Touch]) -> bool {
         let [near, far] = [-STAND_OFF_M, CAVITY_M].map(|depth| plane.point + depth * plane.normal);
         let Some(hit) = space.shape.first_hit(here.point, far) else { return false };
         let beyond = here.point.lerp(far, hit.fraction) + STAND_OFF_M * plane.normal;
-        let is_room = |point| sees_key(space, point);
+        let is_room = |point| keys_seen(space, point).next().is_some();
         hit.normal.dot(plane.normal).abs() > 0.99 && is_room(near) && is_room(beyond)
     };
-    planes.iter().any(is_between_rooms) && !sees_key(space, here.point)
+    let is_in_it = |key| !space.shape.is_open_around(key, 0.5 * CAVITY_M);
+    planes.iter().any(is_between_rooms) && !keys_seen(space, here.point).any(is_in_it)
 }
 
 /// Looks for a waypoint from the points around, without crossing a face.
