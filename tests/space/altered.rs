@@ -1,9 +1,10 @@
 //! A `space` section that somebody has altered is refused or harmless.
 
 use crate::model::{DIRECT_ONLY, Model};
+use glam::Vec3;
 use rand::{RngExt, SeedableRng};
 use sonobake_format::container::{Container, ContainerWriter, section};
-use sonobake_format::space::Space;
+use sonobake_format::space::{Face, Shape, Space};
 use sonobake_runtime::{Emitter, Lookup, Pack};
 
 #[test]
@@ -44,4 +45,14 @@ fn an_altered_shape_never_panics_and_gives_finite_answers() {
         }
     }
     assert!(opened > 400, "only {opened} altered packs opened");
+}
+
+#[test]
+fn a_section_cannot_stand_for_many_more_faces_than_it_has_bytes() {
+    let mut space = Space::default();
+    let face = Face::new([Vec3::ZERO, Vec3::X, Vec3::Y, Vec3::Y], 0);
+    space.shape = Shape::new(vec![face; 5000]);
+    let bytes = space.encode();
+    assert!(bytes.len() > 4000, "{} bytes", bytes.len());
+    assert_eq!(Space::decode(&bytes).unwrap().shape.faces(), space.shape.faces());
 }

@@ -1,6 +1,6 @@
 //! The direct sound through doors and walls.
 
-use crate::model::{DIRECT_ONLY, Model, frames};
+use crate::model::{DIRECT_ONLY, Model, frames, total_db};
 use crate::support::degrees_between;
 
 const LOSS_DB: [f32; 8] = [10.0, 14.0, 18.0, 22.0, 25.0, 28.0, 30.0, 32.0];
@@ -41,6 +41,25 @@ fn closing_a_door_lowers_and_dulls_steadily_down_to_its_material() {
             level.direct_db([5.5, 1.6, 1.0], [5.5, 1.6, 7.0]),
             doorless.direct_db([5.5, 1.6, 1.0], [5.5, 1.6, 7.0])
         );
+    }
+}
+
+#[test]
+fn all_that_is_heard_falls_as_a_door_closes_from_the_level_with_no_door() {
+    let rooms = || {
+        Model::default().block([0.0; 3], [11.0, 3.0, 5.0]).wall([5.0, 5.1], [0.0, 5.0], [1.0, 2.0])
+    };
+    let mut level = rooms().bake("[[door]]\nname = 'door'\nmin = [5, 0, 1]\nmax = [5.1, 2.1, 2]\n");
+    let (mut doorless, source) = (rooms().bake(""), [1.5, 1.4, 3.5]);
+    for listener in [[5.5, 1.6, 1.5], [5.4, 1.6, 4.5], [7.0, 0.7, 1.0], [10.0, 1.6, 4.0]] {
+        let levels = [1.0, 0.9, 0.6, 0.3, 0.1, 0.02, 0.0].map(|open| {
+            level.lookup.set_door(0, open).unwrap();
+            total_db(&level.hear(listener, source))
+        });
+        let without = total_db(&doorless.hear(listener, source));
+        assert!((levels[0] - without).abs() < 1.5, "{levels:?} and {without} at {listener:?}");
+        assert!(levels.is_sorted_by(|a, b| a > b), "{levels:?} at {listener:?}");
+        assert!(levels[6] < levels[0] - 15.0, "{levels:?} at {listener:?}");
     }
 }
 

@@ -47,6 +47,18 @@ fn a_door_has_a_key_on_each_side_and_none_in_its_leaf() {
 }
 
 #[test]
+fn two_doorways_at_one_corner_have_a_key_each() {
+    let level = Model::default()
+        .block([0.0; 3], [10.0, 3.0, 8.0])
+        .wall([5.0, 5.0], [0.0, 8.0], [4.4, 5.3])
+        .block([0.0, 0.0, 4.0], [5.5, 3.0, 4.0])
+        .block([6.4, 0.0, 4.0], [10.0, 3.0, 4.0])
+        .bake(DRAFT);
+    assert_eq!(level.keys_in([4.9, 0.0, 4.4], [5.1, 2.1, 5.3]), 1, "{:?}", level.keys());
+    assert_eq!(level.keys_in([5.5, 0.0, 3.9], [6.4, 2.1, 4.1]), 1, "{:?}", level.keys());
+}
+
+#[test]
 fn keys_follow_the_spacing_and_thin_out_in_the_open() {
     for spacing in [3.0, 6.0] {
         let hall = Model::default().block([0.0; 3], [24.0, 3.0, 8.0]);
