@@ -5,19 +5,21 @@
 //! multiply instead of repeating. The input is scattered over the time of the first pass, so that
 //! the response is dense and on its exponential from the start.
 
+mod losses;
 mod pattern;
+mod seeds;
 
 use super::{Tail, Tuning};
-use crate::dsp::simd::{Vector, deinterleave, interleave, transpose, vectorised};
-use crate::dsp::{
-    BLOCK, Block, DelayLine, EqualiserBank, Frames, LANES, Pace, SILENT_FRAMES, Shelves, Smoothed,
-};
+use crate::dsp::simd::{Vector, vectorised};
+use crate::dsp::{BLOCK, Block, DelayLine, Frames, LANES, Pace, SILENT_FRAMES, Shelves};
 use crate::{BANDS, Bands};
-use pattern::{LONGEST_S, Pattern};
-use sonobake_format::units::db_to_energy;
+use losses::{Losses, as_measured, kept_after};
+use pattern::{Pattern, SMEARS};
 
 /// What makes an unscaled Hadamard transform of sixteen keep energy.
 const HADAMARD_SCALE: f32 = 0.25;
+
+type Channels = [Block; LANES];
 
 pub(super) struct Network {
     sample_rate: u32,
@@ -26,31 +28,31 @@ pub(super) struct Network {
     shelves: Shelves,
     pattern: Pattern,
     input: DelayLine,
-    /// Short delays that multiply the input's echoes by sixteen.
-    smears: [DelayLine; LANES],
+    /// Stages of short delays, each of which multiplies the input's echoes by sixteen.
+    smears: [[DelayLine; LANES]; SMEARS],
     lines: [DelayLine; LANES],
-    /// What each line loses on a pass.
-    losses: [Smoothed; LANES],
-    bank: EqualiserBank,
+    /// What each tap of the input has lost by its time, and what each line loses on a pass.
+    tap_losses: Losses,
+    line_losses: Losses,
     energy: Bands,
-    channels: [Block; LANES],
+    channels: Channels,
     frames: Frames,
 }
 
 impl Network {
     pub(super) fn new(sample_rate: u32, variant: usize) -> Self {
-        let longest = (LONGEST_S * sample_rate as f32) as usize + 1;
+        let longest = Pattern::longest(sample_rate);
         Self {
             sample_rate,
             variant,
             pace: Pace::new(sample_rate),
             shelves: Shelves::new(sample_rate),
-            pattern: Pattern::default(),
-            input: DelayLine::new(longest),
-            smears: std::array::from_fn(|_| DelayLine::new(longest / 8)),
-            lines: std::array::from_fn(|_| DelayLine::new(longest)),
-            losses: Default::default(),
-            bank: EqualiserBank::default(),
+            input: DelayLine::new(longest.lengths[LANES - 1]),
+            smears: longest.smears.map(|stage| stage.map(DelayLine::new)),
+            lines: longest.lengths.map(DelayLine::new),
+            pattern: longest,
+            tap_losses: Losses::default(),
+            line_losses: Losses::default(),
             energy: [1.0; BANDS],
             channels: [[0.0; BLOCK]; LANES],
             frames: SILENT_FRAMES,
@@ -58,15 +60,15 @@ impl Network {
     }
 
     fn start_with(&mut self, pattern: Pattern, tuning: &Tuning) {
-        self.input.restart(pattern.lengths.into_iter().max().unwrap_or(0));
-        for lane in 0..LANES {
-            self.smears[lane].restart(pattern.smears[lane]);
-            self.lines[lane].restart(pattern.lengths[lane] - BLOCK);
+        self.input.restart(pattern.taps[LANES - 1]);
+        let smears = self.smears.as_flattened_mut().iter_mut().zip(pattern.smears.as_flattened());
+        for (line, &delay) in smears.chain(self.lines.iter_mut().zip(&pattern.lengths)) {
+            line.restart(delay);
         }
         self.pattern = pattern;
-        self.bank = EqualiserBank::default();
         self.retune(tuning);
-        self.losses = self.losses.map(|loss| Smoothed::at(loss.target));
+        self.tap_losses.restart();
+        self.line_losses.restart();
     }
 }
 
@@ -76,15 +78,16 @@ impl Tail for Network {
     }
 
     fn retune(&mut self, tuning: &Tuning) {
-        let mut lost = [0.0; BANDS];
-        for (loss, &length) in self.losses.iter_mut().zip(&self.pattern.lengths) {
-            let pass_s = length as f32 / self.sample_rate as f32;
-            let kept = tuning.t60_s.map(|t60_s| db_to_energy(-60.0 * pass_s / t60_s));
-            loss.target = self.shelves.design_loss(&kept);
-            lost.iter_mut().zip(kept).for_each(|(lost, kept)| *lost += 1.0 - kept);
-        }
+        let t60_s = as_measured(&tuning.t60_s);
+        let kept = |samples: usize| kept_after(samples as f32 / self.sample_rate as f32, &t60_s);
+        let (taps, lines) = (self.pattern.taps.map(kept), self.pattern.lengths.map(kept));
+        self.tap_losses.aim(taps.map(|kept| self.shelves.design(&kept)));
+        self.line_losses.aim(lines.map(|kept| self.shelves.design_loss(&kept)));
         // In the end, the lines lose all that was put in.
-        self.energy = lost.map(|lost| self.pattern.energy() / lost);
+        self.energy = std::array::from_fn(|band| {
+            let put_in: f32 = taps.iter().map(|kept| kept[band]).sum();
+            put_in / lines.iter().map(|kept| 1.0 - kept[band]).sum::<f32>()
+        });
     }
 
     fn energy(&self) -> Bands {
@@ -108,62 +111,57 @@ impl Tail for Network {
 }
 
 vectorised! {
-    fn run<V>(network: &mut Network, outputs: &mut [Block; LANES]) {
+    fn run<V>(network: &mut Network, outputs: &mut Channels) {
         network.scatter::<V>();
-        network.absorb::<V>();
         network.feed_back::<V>(outputs);
     }
 }
 
 impl Network {
-    /// Spreads the input over time and over the smears.
+    /// Spreads the input over time and over the last smears.
     #[inline(always)]
     fn scatter<V: Vector>(&mut self) {
-        for (channel, [early, late]) in self.channels.iter_mut().zip(&self.pattern.taps) {
-            let (first, second) = (self.input.tap(early.delay), self.input.tap(late.delay));
-            let early = V::splat(early.gain * HADAMARD_SCALE);
-            let late = V::splat(late.gain * HADAMARD_SCALE);
+        let Self { pattern, smears, channels, frames, .. } = self;
+        let taps = pattern.taps.map(|delay| self.input.tap(delay));
+        self.tap_losses.apply::<V>(&taps, &self.shelves, &self.pace, frames, channels);
+        for stage in 0..SMEARS {
             for start in (0..BLOCK).step_by(LANES) {
-                let sum = V::load_at(first, start).mul_add(early, V::load_at(second, start) * late);
-                sum.store_at(channel, start);
+                let mut rows = [V::splat(0.0); LANES];
+                for lane in 0..LANES {
+                    let gain = V::splat(HADAMARD_SCALE * pattern.smear_signs[stage][lane]);
+                    rows[lane] = V::load_at(&channels[lane], start) * gain;
+                }
+                hadamard(&mut rows);
+                store(&rows, channels, start);
+            }
+            for (lane, smear) in smears[stage].iter_mut().enumerate() {
+                smear.write(&channels[lane]);
+                if stage + 1 < SMEARS {
+                    channels[lane] = *smear.tap(pattern.smears[stage][lane]);
+                }
             }
         }
-        for start in (0..BLOCK).step_by(LANES) {
-            let mut rows = load::<V>(&self.channels, start);
-            hadamard(&mut rows);
-            store(&rows, &mut self.channels, start);
-        }
-        self.smears.iter_mut().zip(&self.channels).for_each(|(smear, block)| smear.write(block));
     }
 
-    /// Leaves in `channels` what comes out of the lines, less their losses.
+    /// Mixes the input and what comes out of the lines back into them, and into the outputs.
     #[inline(always)]
-    fn absorb<V: Vector>(&mut self) {
-        for lane in 0..LANES {
-            self.channels[lane] = *self.lines[lane].tap(self.pattern.lengths[lane] - BLOCK);
-            (self.bank.from[lane], self.bank.to[lane]) = self.losses[lane].step::<V>(&self.pace);
-        }
-        transpose::<V>(&mut self.bank.from);
-        transpose::<V>(&mut self.bank.to);
-        interleave::<V, BLOCK>(&self.channels, &mut self.frames);
-        self.bank.run::<V>(&self.shelves, &mut self.frames);
-        deinterleave::<V>(&self.frames, &mut self.channels);
-    }
-
-    #[inline(always)]
-    fn feed_back<V: Vector>(&mut self, outputs: &mut [Block; LANES]) {
-        let smeared: [&Block; LANES] =
-            std::array::from_fn(|lane| self.smears[lane].tap(self.pattern.smears[lane]));
+    fn feed_back<V: Vector>(&mut self, outputs: &mut Channels) {
+        let Self { pattern, lines, channels, frames, .. } = self;
+        let ends = std::array::from_fn(|lane| lines[lane].tap(pattern.lengths[lane] - BLOCK));
+        self.line_losses.apply::<V>(&ends, &self.shelves, &self.pace, frames, channels);
+        let smeared: [&Block; LANES] = std::array::from_fn(|lane| {
+            self.smears[SMEARS - 1][lane].tap(pattern.smears[SMEARS - 1][lane])
+        });
         for start in (0..BLOCK).step_by(LANES) {
-            let mut rows = load::<V>(&self.channels, start);
+            let mut rows = [V::splat(0.0); LANES];
             for lane in 0..LANES {
-                rows[lane] = rows[lane] + V::load_at(smeared[lane], start);
+                rows[lane] = V::load_at(&channels[lane], start) + V::load_at(smeared[lane], start);
             }
             hadamard(&mut rows);
-            for (row, sign) in rows.iter_mut().zip(&self.pattern.signs) {
+            for (row, sign) in rows.iter_mut().zip(&pattern.signs) {
                 *row = *row * V::splat(sign * HADAMARD_SCALE);
             }
-            store(&rows, &mut self.channels, start);
+            store(&rows, channels, start);
             // An output that went into one line would come back as a clear echo of itself.
             hadamard(&mut rows);
             for row in &mut rows {
@@ -171,21 +169,12 @@ impl Network {
             }
             store(&rows, outputs, start);
         }
-        self.lines.iter_mut().zip(&self.channels).for_each(|(line, block)| line.write(block));
+        lines.iter_mut().zip(channels).for_each(|(line, block)| line.write(block));
     }
 }
 
 #[inline(always)]
-fn load<V: Vector>(channels: &[Block; LANES], start: usize) -> [V; LANES] {
-    let mut rows = [V::splat(0.0); LANES];
-    for lane in 0..LANES {
-        rows[lane] = V::load_at(&channels[lane], start);
-    }
-    rows
-}
-
-#[inline(always)]
-fn store<V: Vector>(rows: &[V; LANES], channels: &mut [Block; LANES], start: usize) {
+fn store<V: Vector>(rows: &[V; LANES], channels: &mut Channels, start: usize) {
     for lane in 0..LANES {
         rows[lane].store_at(&mut channels[lane], start);
     }

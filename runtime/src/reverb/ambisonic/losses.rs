@@ -1,0 +1,84 @@
+//! The filters that make each band of a network die away in its own time.
+
+use super::super::contrast::{Leaks, sharpened};
+use crate::dsp::simd::{Vector, deinterleave, transpose};
+use crate::dsp::{BLOCK, Block, Equaliser, EqualiserBank, Frames, LANES, Pace, Shelves, Smoothed};
+use crate::{BANDS, Bands};
+use sonobake_format::units::{db_to_energy, energy_to_db};
+
+/// How much of its neighbours an octave filter hears through the shelves' gentle slopes.
+const LEAKS: Leaks = [0.07, 0.07];
+
+/// A steep shelf above a band reaches its centre, and making up for that leaves the band's lower
+/// half too slow: by about this share, if the next band dies twice as fast.
+const OVERHANG: f32 = 0.04;
+
+/// The middle of the range over which a decay time is read.
+const READ_AT_DB: f32 = 22.0;
+
+/// No band is hastened or slowed by more than this factor for its neighbours' sake.
+const MOST_CHANGE: f32 = 1.15;
+
+/// The share of each band's energy that is left after a time.
+pub(super) fn kept_after(time_s: f32, t60_s: &Bands) -> Bands {
+    t60_s.map(|t60_s| db_to_energy(-60.0 * time_s / t60_s))
+}
+
+/// The decay times at the bands' centres for which whole octaves measure as `t60_s`.
+pub(super) fn as_measured(t60_s: &Bands) -> Bands {
+    std::array::from_fn(|band| {
+        let left = kept_after(t60_s[band] * READ_AT_DB / 60.0, t60_s);
+        let fallen_db = -energy_to_db(sharpened(&left, LEAKS)[band]);
+        let step = (t60_s[band] / t60_s[(band + 1).min(BANDS - 1)] - 1.0).max(0.0);
+        let change = READ_AT_DB / fallen_db / (1.0 + OVERHANG * step * step);
+        t60_s[band] * change.clamp(1.0 / MOST_CHANGE, MOST_CHANGE)
+    })
+}
+
+/// A gliding equaliser for each of sixteen channels.
+#[derive(Default)]
+pub(super) struct Losses {
+    settings: [Smoothed; LANES],
+    bank: EqualiserBank,
+}
+
+impl Losses {
+    pub(super) fn aim(&mut self, targets: [Equaliser; LANES]) {
+        self.settings.iter_mut().zip(targets).for_each(|(setting, to)| setting.target = to);
+    }
+
+    /// Forgets the past, and arrives at its targets.
+    pub(super) fn restart(&mut self) {
+        self.settings = self.settings.map(|setting| Smoothed::at(setting.target));
+        self.bank = EqualiserBank::default();
+    }
+
+    /// Filters a block of each channel. `frames` is only room to work in.
+    #[inline(always)]
+    pub(super) fn apply<V: Vector>(
+        &mut self,
+        inputs: &[&Block; LANES],
+        shelves: &Shelves,
+        pace: &Pace,
+        frames: &mut Frames,
+        outputs: &mut [Block; LANES],
+    ) {
+        for lane in 0..LANES {
+            (self.bank.from[lane], self.bank.to[lane]) = self.settings[lane].step::<V>(pace);
+        }
+        transpose::<V>(&mut self.bank.from);
+        transpose::<V>(&mut self.bank.to);
+        for start in (0..BLOCK).step_by(LANES) {
+            let mut square = [V::splat(0.0); LANES];
+            for lane in 0..LANES {
+                square[lane] = V::load_at(inputs[lane], start);
+            }
+            V::transpose(&mut square);
+            for lane in 0..LANES {
+                square[lane].store(&mut frames[start + lane].0);
+            }
+        }
+        self.bank.run::<V>(shelves, frames);
+        deinterleave::<V>(frames, outputs);
+    }
+}
