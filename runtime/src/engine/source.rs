@@ -3,7 +3,7 @@
 use super::plan::Memory;
 use super::validate;
 use crate::lookup::Radiation;
-use crate::{AmbienceParameters, Emitter, Error, Lookup, Reverb, SourceParameters};
+use crate::{AmbienceParameters, Direct, Emitter, Error, Lookup, Reverb, SourceParameters};
 use glam::{DVec3, Vec3};
 use sonobake_format::bands::BANDS;
 use sonobake_format::units::{NEAREST_M, SPEED_OF_SOUND, db_to_energy, distance_db, energy_to_db};
@@ -66,6 +66,15 @@ impl Source {
         matches!(self.kind, Kind::Ambience(_))
     }
 
+    /// The mean square of what it emits. An ambience's send has its level in it already.
+    pub(super) fn emitted_power(&self) -> f32 {
+        let level = match &self.kind {
+            Kind::Ambience(ambience) => db_to_energy(ambience.heard.level_db.min(0.0)),
+            Kind::Given | Kind::Placed(_) => 1.0,
+        };
+        self.gain * self.gain * self.power * level
+    }
+
     /// Brings `heard` up to date. After an error, the source sounds as it did.
     pub(super) fn refresh(
         &mut self,
@@ -73,15 +82,19 @@ impl Source {
         lookup: Option<&mut Lookup>,
     ) -> Result<(), Error> {
         match &mut self.kind {
-            Kind::Given => {}
+            // No delay at all means that the game does not want one, and tells nothing of distance.
+            Kind::Given if self.heard.direct.delay_s == 0.0 => {}
+            Kind::Given => {
+                let distance = self.heard.direct.delay_s * SPEED_OF_SOUND;
+                widen_near_the_head(&mut self.heard.direct, distance);
+            }
             Kind::Placed(emitter) => {
                 let mut heard = match lookup {
                     Some(lookup) => lookup.source(listener, emitter)?,
                     None => in_the_open(listener.into(), emitter),
                 };
-                // A source that passes through the head must not flip from one ear to the other.
                 let distance = DVec3::from(listener).distance(emitter.position.into()) as f32;
-                heard.direct.spread = heard.direct.spread.max(1.0 - distance / NEAREST_M);
+                widen_near_the_head(&mut heard.direct, distance);
                 validate::parameters(&heard)?;
                 self.heard = heard;
             }
@@ -114,6 +127,11 @@ impl Source {
             }
         }
     }
+}
+
+/// A source that passes through the head must not flip from one ear to the other.
+fn widen_near_the_head(direct: &mut Direct, distance: f32) {
+    direct.spread = direct.spread.max(1.0 - distance / NEAREST_M);
 }
 
 /// How a source sounds with no level around it.

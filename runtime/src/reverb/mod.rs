@@ -45,6 +45,9 @@ pub(crate) enum Reverbs {
 }
 
 impl ReverbKind {
+    /// Every kind, the default first.
+    pub const ALL: &[Self] = &[Self::Ambisonic, Self::Velvet, Self::Spectral];
+
     /// Builds `tails` tails, or a reverberator for voices numbered below `voices`.
     pub(crate) fn build(self, sample_rate: u32, tails: usize, _voices: usize) -> Reverbs {
         match self {

@@ -60,13 +60,8 @@ impl Budget {
     }
 }
 
-/// How loud some of a source's energy is at the listener.
-pub(super) fn loudness(source: &Source, energy: f32) -> f32 {
-    source.gain * source.gain * source.power * energy
-}
-
 fn claim(source: &Source, energy: f32, is_held: bool) -> f32 {
-    loudness(source, energy) * if is_held { INCUMBENCY } else { 1.0 }
+    source.emitted_power() * energy * if is_held { INCUMBENCY } else { 1.0 }
 }
 
 fn weigh(source: &mut Source) {

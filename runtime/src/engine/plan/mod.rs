@@ -3,6 +3,7 @@
 mod budget;
 mod presets;
 mod sharing;
+mod want;
 
 use super::message::{Path, Route, Update, VoiceTarget};
 use super::source::{Kind, Source};
@@ -14,9 +15,10 @@ use arrayvec::ArrayVec;
 use budget::Budget;
 use glam::{DVec3, Quat, Vec3};
 use presets::{Loaded, PresetSend};
-use sharing::{Sharing, Want};
+use sharing::Sharing;
 use sonobake_format::units::db_to_energy;
 use std::collections::BTreeMap;
+use want::Want;
 
 /// A path with less energy than this in every band, −160 dB, is not played.
 const INAUDIBLE: f32 = 1e-16;

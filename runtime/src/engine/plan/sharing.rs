@@ -6,21 +6,14 @@
 use super::super::SourceId;
 use super::super::message::{TailTarget, ZONES};
 use super::super::source::Source;
-use super::INAUDIBLE;
-use super::budget::loudness;
+use super::want::{Want, apart};
+use crate::Bands;
 use crate::dsp::{LANES, Lanes};
 use crate::output::beam;
-use crate::reverb::{T60_RANGE_S, Tuning, Widener};
-use crate::{BANDS, Bands, Reverb, Slope};
-use arrayvec::ArrayVec;
+use crate::reverb::Widener;
 use glam::Vec3;
-use sonobake_format::harmonics::{mean_direction, order_of};
-use sonobake_format::units::db_to_energy;
+use sonobake_format::harmonics::order_of;
 use std::collections::BTreeMap;
-use std::ops::Range;
-
-/// The bands of each zone.
-const ZONE_BANDS: [Range<usize>; ZONES] = [0..3, 3..6, 6..8];
 
 /// While tails are plenty, decays this far apart are alike: 3%, under the 5% that can be heard.
 const ALIKE: f32 = 0.03;
@@ -30,9 +23,6 @@ const ALIKE: f32 = 0.03;
 const SCARCITY: f32 = 1.28;
 const PLENTY: usize = 4;
 
-/// A mean direction that differs by 1 counts as a decay that differs by this.
-const DIRECTION_WEIGHT: f32 = 0.15;
-
 /// The tail that a slope already feeds seems this much nearer, so that it does not flit.
 const LOYALTY: f32 = 0.6;
 
@@ -41,79 +31,6 @@ const REACH: f32 = 0.6;
 
 /// After a teleport, the tails of the place that was left die within this time.
 const PARTING_T60_S: f32 = 0.3;
-
-/// One slope of one source.
-#[derive(Clone)]
-pub(super) struct Want {
-    tuning: Tuning,
-    /// The logarithm of each band's decay time.
-    decay: Bands,
-    directions: [Vec3; ZONES],
-    energy: Bands,
-    tail: Option<usize>,
-}
-
-impl Want {
-    /// Replaces a source's wants. Each keeps the tail of the one that it replaces.
-    pub(super) fn renew(wants: &mut ArrayVec<Self, 2>, reverb: &Reverb) {
-        let whole = [Slope::new(reverb.t30_s, reverb.level_db)];
-        let slopes = if reverb.slopes.is_empty() { &whole[..] } else { &reverb.slopes };
-        let before = std::mem::take(wants);
-        wants.extend(slopes.iter().filter_map(|slope| Self::new(slope, reverb)));
-        for want in wants {
-            let nearest = before.iter().min_by(|a, b| want.unlike(a).total_cmp(&want.unlike(b)));
-            want.tail = nearest.and_then(|old| old.tail);
-        }
-    }
-
-    fn new(slope: &Slope, reverb: &Reverb) -> Option<Self> {
-        let energy = slope.level_db.map(db_to_energy);
-        let rings = |band: &usize| slope.t60_s[*band] > 0.0 && energy[*band] > INAUDIBLE;
-        let mut t60_s = [0.0; BANDS];
-        for (band, t60_s) in t60_s.iter_mut().enumerate() {
-            // A silent band has no decay time, and takes its neighbour's.
-            let nearest = (0..BANDS).filter(rings).min_by_key(|other| other.abs_diff(band))?;
-            *t60_s = slope.t60_s[nearest].clamp(T60_RANGE_S[0], T60_RANGE_S[1]);
-        }
-        let directions = ZONE_BANDS.map(|bands| {
-            let each = bands.clone().map(|band| mean_direction(&reverb.harmonics[band]));
-            let (direction, focus) =
-                (each.sum::<Vec3>() / bands.len() as f32).normalize_and_length();
-            direction * focus.min(1.0)
-        });
-        Some(Self {
-            tuning: Tuning { t60_s, mean_free_path_m: reverb.mean_free_path_m },
-            decay: t60_s.map(libm::logf),
-            directions,
-            energy,
-            tail: None,
-        })
-    }
-
-    /// Each tail that a source feeds, and with how much energy.
-    pub(super) fn sends(wants: &[Self]) -> ArrayVec<(usize, Bands), 2> {
-        let mut sends = ArrayVec::<(usize, Bands), 2>::new();
-        for (tail, energy) in wants.iter().filter_map(|want| Some((want.tail?, want.energy))) {
-            // Two sends into one tail would add in amplitude.
-            match sends.iter_mut().find(|send| send.0 == tail) {
-                Some((_, sum)) => sum.iter_mut().zip(energy).for_each(|(sum, more)| *sum += more),
-                None => sends.push((tail, energy)),
-            }
-        }
-        sends
-    }
-
-    /// How unlike another it is.
-    fn unlike(&self, other: &Self) -> f32 {
-        let turned = self.directions[1].distance(other.directions[1]);
-        apart(&self.decay, &other.decay) + DIRECTION_WEIGHT * turned
-    }
-}
-
-/// The root mean square of the differences between two decays.
-fn apart(a: &Bands, b: &Bands) -> f32 {
-    (a.iter().zip(b).map(|(a, b)| (a - b) * (a - b)).sum::<f32>() / BANDS as f32).sqrt()
-}
 
 #[derive(Default)]
 struct Seat {
@@ -170,7 +87,8 @@ impl Sharing {
         self.seats.iter_mut().for_each(|seat| (seat.is_taken, seat.held) = (false, None));
         for (&id, source) in sources {
             for (slope, want) in source.memory.wants.iter().enumerate() {
-                let loudness = loudness(source, want.energy.iter().sum()).max(1e-30);
+                let loudness =
+                    (source.emitted_power() * want.energy.iter().sum::<f32>()).max(1e-30);
                 self.queue.push((loudness, id, slope));
                 if let Some(seat) = want.tail.map(|tail| &mut self.seats[tail]) {
                     seat.held = Some(seat.held.unwrap_or(0.0).max(loudness));

@@ -1,23 +1,22 @@
 //! The game thread's side of the engine.
 
+mod level;
+
 use super::audio::{Feed, Renderer, Voice};
 use super::message::{GameEnd, Update, queues};
 use super::plan::Planner;
 use super::settings::within;
 use super::signal::Sound;
-use super::source::{Ambience, Kind, Source};
+use super::source::{Kind, Source};
 use super::{Clip, EngineSettings, Playback, Signal, SourceSettings, validate};
 use crate::dsp::FADE_S;
-use crate::{
-    AmbienceParameters, Emitter, Error, GrainSynth, Listener, Lookup, Pack, SourceParameters,
-};
-use sonobake_format::header::MAX_DENSITY;
+use crate::{Emitter, Error, Listener, Lookup, SourceParameters};
 use sonobake_format::units::db_to_amplitude;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
-/// The mean square that a stream or an ambience is taken to have: −20 dBFS.
+/// The mean square that a stream, or an ambience of 0 dB, is taken to have: −20 dBFS.
 const ASSUMED_POWER: f32 = 0.01;
 
 /// Names a source or an ambience. An engine never gives the same one twice, and never 0.
@@ -38,26 +37,7 @@ impl From<u64> for SourceId {
 
 /// What a game tells of its sounds. Nothing is heard of a change until [`update`](Self::update).
 ///
-/// A call that fails changes nothing.
-///
-/// ```
-/// use sonobake_runtime::{Emitter, Engine, EngineSettings, Listener, Playback, SourceSettings};
-///
-/// let (mut engine, mut renderer) = Engine::new(&EngineSettings::default())?;
-/// let clap = engine.load_clip(&[1.0, -0.5, 0.2], 48_000, Playback::Once)?;
-/// let source = engine.add_source(&clap, &SourceSettings::default())?;
-///
-/// // Each frame, on the game's thread:
-/// engine.set_listener(&Listener::at([0.0, 1.6, 0.0]))?;
-/// engine.set_emitter(source, &Emitter::at([2.0, 1.6, 0.0]))?;
-/// engine.update()?;
-///
-/// // On the audio thread:
-/// let mut frames = [0.0; 2 * 512];
-/// renderer.render(&mut frames);
-/// assert!(frames.iter().any(|&sample| sample > 0.1));
-/// # Ok::<(), sonobake_runtime::Error>(())
-/// ```
+/// A call that fails changes nothing. The [crate](crate) opens with an example.
 pub struct Engine {
     settings: EngineSettings,
     /// The longest delay that a voice holds, in samples.
@@ -94,40 +74,6 @@ impl Engine {
             new_voices: Vec::new(),
         };
         Ok((engine, renderer))
-    }
-
-    /// Plays in another level, or with `None` in the open air, without a click.
-    ///
-    /// The pack lies where it was baked, with its doors open. Sources play on. An ambience goes over
-    /// to the one of its name in the new pack, and is silent while there is none.
-    pub fn set_pack(&mut self, pack: Option<&Pack>) -> Result<(), Error> {
-        let lookup = pack.map(Lookup::new).transpose()?;
-        let regions = pack.map(Pack::regions).transpose()?.unwrap_or_default();
-        let mut successors = Vec::new();
-        for (&id, source) in self.sources.iter().filter(|(_, source)| !source.is_removed) {
-            if let Kind::Ambience(ambience) = &source.kind {
-                let index = pack.and_then(|pack| index_of(pack, &ambience.name));
-                let synth = pack.zip(index).map(|(pack, index)| self.synth(pack, index, id));
-                let ambience = Box::new(Ambience { index, ..(**ambience).clone() });
-                successors.push((id, source.gain, ambience, synth.transpose()?));
-            }
-        }
-        if successors.iter().filter(|(.., synth)| synth.is_some()).count() > self.free_voices.len()
-        {
-            return Err(Error::TooManySources);
-        }
-        for (id, gain, ambience, synth) in successors {
-            let voice = synth.map(|synth| self.start(Feed::Grains(synth), FADE_S)).transpose()?;
-            let successor = Source::new(voice, Kind::Ambience(ambience), gain, ASSUMED_POWER);
-            if let Some(source) = self.sources.insert(id, successor) {
-                let parting = self.insert(source);
-                self.remove_source(parting)?;
-            }
-        }
-        self.planner.presets.replace(&regions.presets, self.settings.sample_rate);
-        self.lookup = lookup;
-        self.mark_all_stale();
-        Ok(())
     }
 
     /// The lookup in the present pack, through which its doors are set and it is placed.
@@ -185,27 +131,6 @@ impl Engine {
         Ok(self.insert(Source::new(Some(voice), Kind::Given, gain, power)))
     }
 
-    /// Starts an ambience of the present pack, at its authored density and gain.
-    pub fn add_ambience(&mut self, name: &str) -> Result<SourceId, Error> {
-        let pack = self.lookup.as_ref().map(Lookup::pack);
-        let Some((pack, index)) = pack.and_then(|pack| Some((pack, index_of(pack, name)?))) else {
-            return Err(Error::Invalid(format!(
-                "the engine has no pack with an ambience {name:?}"
-            )));
-        };
-        let synth = self.synth(pack, index, SourceId(self.last_id + 1))?;
-        let voice = self.start(Feed::Grains(synth), 0.0)?;
-        let ambience = Ambience {
-            name: name.into(),
-            index: Some(index),
-            is_given: false,
-            density: None,
-            heard: AmbienceParameters::default(),
-        };
-        let kind = Kind::Ambience(Box::new(ambience));
-        Ok(self.insert(Source::new(Some(voice), kind, 1.0, ASSUMED_POWER)))
-    }
-
     /// Fades out a source or an ambience. What it has emitted still arrives, and its tail rings out.
     pub fn remove_source(&mut self, id: SourceId) -> Result<(), Error> {
         let source = self.source(id)?;
@@ -243,26 +168,6 @@ impl Engine {
     pub fn set_gain_db(&mut self, id: SourceId, gain_db: f32) -> Result<(), Error> {
         validate::gain(gain_db)?;
         self.source(id)?.gain = db_to_amplitude(gain_db);
-        Ok(())
-    }
-
-    /// Sets the events a second that an ambience emits. Twice as many are 3 dB louder.
-    pub fn set_density(&mut self, id: SourceId, events_per_s: f32) -> Result<(), Error> {
-        within("events_per_s", events_per_s, 0.0..=MAX_DENSITY)?;
-        self.ambience(id)?.density = Some(events_per_s);
-        Ok(())
-    }
-
-    /// Says how an ambience sounds, or with `None` goes back to looking it up.
-    pub fn set_ambience_parameters(
-        &mut self,
-        id: SourceId,
-        heard: Option<&AmbienceParameters>,
-    ) -> Result<(), Error> {
-        heard.map_or(Ok(()), |heard| validate::reverb(&heard.reverb))?;
-        let ambience = self.ambience(id)?;
-        ambience.is_given = heard.is_some();
-        heard.into_iter().for_each(|heard| ambience.heard.clone_from(heard));
         Ok(())
     }
 
@@ -320,12 +225,6 @@ impl Engine {
         SourceId(self.last_id)
     }
 
-    /// Each has a seed of its own, so that two of the same grains do not play in unison.
-    fn synth(&self, pack: &Pack, index: usize, id: SourceId) -> Result<GrainSynth, Error> {
-        let seed = self.settings.seed.wrapping_add(id.0 << 32).wrapping_add(self.last_id);
-        GrainSynth::new(pack, index, self.settings.sample_rate, seed)
-    }
-
     fn mark_all_stale(&mut self) {
         self.sources.values_mut().for_each(|source| source.is_stale = true);
     }
@@ -339,17 +238,4 @@ impl Engine {
             .filter(|source| !source.is_ambience())
             .ok_or_else(|| Error::Invalid("this is an ambience, not a point source".into()))
     }
-
-    fn ambience(&mut self, id: SourceId) -> Result<&mut Ambience, Error> {
-        let source = self.source(id)?;
-        let Kind::Ambience(ambience) = &mut source.kind else {
-            return Err(Error::Invalid("this is a point source, not an ambience".into()));
-        };
-        source.is_stale = true;
-        Ok(ambience)
-    }
-}
-
-fn index_of(pack: &Pack, ambience: &str) -> Option<usize> {
-    pack.ambiences().position(|name| name == ambience)
 }
