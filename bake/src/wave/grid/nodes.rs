@@ -6,7 +6,7 @@
 
 use super::frame::{Cell, Frame};
 use super::pieces::{step_across, step_within};
-use super::raster::{CutCell, UNIT_LOSS};
+use super::raster::{CutCell, Cuts, UNIT_LOSS};
 use rayon::prelude::*;
 
 /// The air that a cell stands for.
@@ -120,11 +120,12 @@ impl<'a> Joiner<'a> {
     fn new(frame: &'a Frame, cut: &'a [CutCell]) -> Self {
         let slots = vec![0; frame.rows() * frame.size[0]];
         let mut joiner = Self { frame, cut, slots, nodes: vec![], owners: vec![], starts: vec![] };
-        for (number, CutCell { cell, pieces, .. }) in cut.iter().enumerate() {
+        for (number, CutCell { cell, cuts }) in cut.iter().enumerate() {
             joiner.node(*cell).subcells = 0;
             joiner.starts.push(joiner.owners.len());
             joiner.owners.push(Owner::of(*cell));
-            let crevices = (1..pieces.len()).map(|rank| Owner::Crevice(number as u32, rank as u8));
+            let crevices =
+                (1..cuts.pieces.len()).map(|rank| Owner::Crevice(number as u32, rank as u8));
             joiner.owners.extend(crevices);
         }
         for cut in cut {
@@ -152,7 +153,8 @@ impl<'a> Joiner<'a> {
 
     /// Calls `visit` for each piece that the piece `rank` of the cut cell `number` touches.
     fn contacts(&self, number: usize, rank: usize, mut visit: impl FnMut(Contact)) {
-        let CutCell { cell, blocked, pieces } = &self.cut[number];
+        let CutCell { cell, cuts } = &self.cut[number];
+        let Cuts { blocked, pieces } = &**cuts;
         for (side, blocked) in blocked.iter().enumerate() {
             let open = pieces[rank].subcells & !blocked;
             let within = (Some(*cell), step_within(open, side) & !pieces[rank].subcells);
@@ -165,7 +167,7 @@ impl<'a> Joiner<'a> {
                 };
                 let other = (self.slots[self.frame.index(cell)] as usize).wrapping_sub(1);
                 match self.cut.get(other) {
-                    Some(cut) => (cut.pieces.iter().enumerate())
+                    Some(cut) => (cut.cuts.pieces.iter().enumerate())
                         .for_each(|(rank, piece)| meet(piece.subcells, Some((other, rank)))),
                     None => meet(u64::MAX, None),
                 }
@@ -193,7 +195,7 @@ impl<'a> Joiner<'a> {
             best.map(|(_, _, cell)| Owner::of(cell))
         };
         let owners_of = |number: usize| {
-            let known = &self.owners[self.starts[number]..][..self.cut[number].pieces.len()];
+            let known = &self.owners[self.starts[number]..][..self.cut[number].cuts.pieces.len()];
             known.iter().enumerate().map(move |(rank, &owner)| match owner {
                 Owner::Cell(_) => owner,
                 Owner::Crevice(..) => choose(number, rank).unwrap_or(owner),
@@ -206,7 +208,7 @@ impl<'a> Joiner<'a> {
     fn share_out(&mut self) -> Vec<Sliver> {
         let mut slivers = Vec::new();
         for (number, cut) in self.cut.iter().enumerate() {
-            for (rank, piece) in cut.pieces.iter().enumerate() {
+            for (rank, piece) in cut.cuts.pieces.iter().enumerate() {
                 let owner = self.owners[self.starts[number] + rank];
                 if let Some(cell) = owner.cell() {
                     let node = self.node(cell);
@@ -227,7 +229,7 @@ impl<'a> Joiner<'a> {
         let mut found = Vec::new();
         let mut askew = Vec::new();
         for (number, cut) in self.cut.iter().enumerate() {
-            for rank in 0..cut.pieces.len() {
+            for rank in 0..cut.cuts.pieces.len() {
                 let own = self.owners[self.starts[number] + rank];
                 // Two cut cells meet from both sides, and count once.
                 self.contacts(number, rank, |contact| {
@@ -242,13 +244,13 @@ impl<'a> Joiner<'a> {
                     [Some(from), to @ Some(_)] if self.frame.neighbour(from, side) == to => {
                         self.change_link(from, side, |link| link.saturating_add(links));
                     }
-                    _ => askew.push((ends, side, links)),
+                    _ => askew.push((ends, side as u8, links)),
                 }
             }
         }
         for &(ends, side, links) in &askew {
             if let [Some(from), Some(to)] = ends.map(Owner::cell) {
-                self.widen(from, to, side, links);
+                self.widen(from, to, side.into(), links);
             }
         }
         askew.into_iter().map(|(ends, ..)| Gap { ends }).collect()

@@ -10,8 +10,9 @@ use super::pieces::{self, Blocked, bit_of, bits};
 use glam::DVec3;
 use rayon::prelude::*;
 use sonobake_trace::Geometry;
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::ops::RangeInclusive;
+use std::sync::Arc;
 
 /// How near, in subcells, counts as touching. It closes the cracks that rounding leaves in a mesh.
 const TOUCH: f64 = 2e-3;
@@ -22,13 +23,19 @@ pub(super) const UNIT_LOSS: u32 = 1 << 20;
 /// A cell with at least one cut link.
 pub(super) struct CutCell {
     pub cell: Cell,
+    pub cuts: Arc<Cuts>,
+}
+
+/// How a cell is cut. A flat wall cuts most of its cells alike, and they share this.
+#[derive(PartialEq, Eq, Hash)]
+pub(super) struct Cuts {
     pub blocked: Blocked,
     /// The largest comes first.
     pub pieces: Box<[Piece]>,
 }
 
 /// Subcells of one cell that no wall parts.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct Piece {
     pub subcells: u64,
     /// The sum of admittance times area over its walls, in subcell faces and [`UNIT_LOSS`]es.
@@ -177,8 +184,7 @@ impl<'a> Slab<'a> {
     }
 
     fn into_cells(self) -> Vec<CutCell> {
-        // A flat wall cuts most of its cells alike.
-        let mut known = HashMap::new();
+        let (mut known, mut shared) = (HashMap::new(), HashSet::<Arc<Cuts>>::new());
         let finish = |(cell, blocked, walls): &(Cell, Blocked, Walls)| {
             let parts = known.entry(*blocked).or_insert_with(|| pieces::split(blocked));
             let piece = |&subcells: &u64| {
@@ -188,7 +194,13 @@ impl<'a> Slab<'a> {
                 };
                 Piece { subcells, loss: (0..6).flat_map(on_side).sum() }
             };
-            CutCell { cell: *cell, blocked: *blocked, pieces: parts.iter().map(piece).collect() }
+            let cuts = Cuts { blocked: *blocked, pieces: parts.iter().map(piece).collect() };
+            let cuts = shared.get(&cuts).cloned().unwrap_or_else(|| {
+                let cuts = Arc::new(cuts);
+                shared.insert(cuts.clone());
+                cuts
+            });
+            CutCell { cell: *cell, cuts }
         };
         self.cells.iter().map(finish).collect()
     }
