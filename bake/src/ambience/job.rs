@@ -144,7 +144,7 @@ impl Simulation {
         for chunk in 0..chunks {
             solver.advance(&mut recording);
             groups.par_iter_mut().enumerate().for_each(|(block, group)| {
-                flush_denormals(|| group.listen(&ear, recording.block(block)));
+                flush_denormals(|| group.listen(&ear, &recording.block(block)));
             });
             progress.reach((chunk + 1) as f32 / chunks as f32);
         }

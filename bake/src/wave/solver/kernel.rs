@@ -7,6 +7,7 @@
 
 use super::lanes::Lanes;
 use super::layer::{self, Damping, Filter, SLOTS};
+use super::lookahead::Lookahead;
 use super::state::Layout;
 use super::stencil::{AIR, SILENT, Stencil, Wall};
 use crate::wave::{COURANT_SQUARED, LANES};
@@ -59,12 +60,13 @@ impl Kernel {
         parity: usize,
         plane: usize,
         rows: Range<usize>,
+        ahead: &mut Lookahead,
     ) {
         // SAFETY: the caller's promise.
         unsafe {
             match layer::slot(plane, self.layout.size[2]) {
-                Some(slot) => self.strip::<V, true>(state, parity, plane, slot, rows),
-                None => self.strip::<V, false>(state, parity, plane, 1, rows),
+                Some(slot) => self.strip::<V, true>(state, parity, plane, slot, rows, ahead),
+                None => self.strip::<V, false>(state, parity, plane, 1, rows, ahead),
             }
         }
     }
@@ -79,6 +81,7 @@ impl Kernel {
         plane: usize,
         slot: usize,
         rows: Range<usize>,
+        ahead: &mut Lookahead,
     ) {
         let Layout { size: [length, width, _], fields, layers, .. } = self.layout;
         let (first, number) = (rows.start, plane * width + rows.start);
@@ -102,6 +105,9 @@ impl Kernel {
                     self.row::<V, true, UP>(&row, kinds, [&splat(&self.slots[slot]), &up]);
                 } else {
                     self.row::<V, false, UP>(&row, kinds, [&up, &up]);
+                }
+                if kinds != SILENT {
+                    ahead.fetch();
                 }
                 row.now = row.now.add(length);
                 row.then = row.then.add(length);

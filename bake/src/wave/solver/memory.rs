@@ -63,3 +63,12 @@ impl Drop for Zeros {
         unsafe { dealloc(self.block.as_ptr(), self.layout) };
     }
 }
+
+/// Hands what cutting a grid has freed back to the system, or the state would come on top of it.
+pub(super) fn release_freed() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    // SAFETY: it touches only memory that is free.
+    unsafe {
+        libc::malloc_trim(0);
+    }
+}

@@ -8,7 +8,9 @@ mod kernel;
 mod lanes;
 pub(super) mod layer;
 mod listeners;
+mod lookahead;
 mod memory;
+mod recording;
 mod sources;
 mod state;
 mod stencil;
@@ -16,7 +18,7 @@ mod sweep;
 mod tiles;
 
 pub(crate) use denormals::flush_denormals;
-pub(crate) use listeners::{Recording, Sample};
+pub(crate) use recording::{Recording, Sample};
 pub(crate) use sources::Source;
 pub(super) use state::state_bytes;
 
@@ -92,6 +94,9 @@ impl Solver {
     /// Runs the steps of all of `recording`'s samples, on rayon's current threads. The first sample
     /// is of the moment before the first of these steps.
     pub(crate) fn advance(&mut self, recording: &mut Recording) {
+        if self.steps == 0 {
+            memory::release_freed();
+        }
         sweep::run(self, recording);
     }
 

@@ -3,12 +3,13 @@
 #![allow(unsafe_code)]
 
 use super::lanes::{self, Lanes};
-use super::listeners::{Recording, Sample, Tap};
+use super::listeners::Tap;
+use super::lookahead::Lookahead;
+use super::recording::Recording;
 use super::sources::Kick;
 use super::tiles::{Strip, Tile, Tiling};
 use super::{Solver, flush_denormals};
-use crate::wave::LANES;
-use crate::wave::grid::Node;
+use glam::{Vec4, vec3, vec4};
 use sonobake_format::simd::Width;
 
 /// The steps of one recording.
@@ -18,18 +19,18 @@ struct Sweep<'a> {
     kicks: Vec<Vec<Kick>>,
     /// For each step, the sample that it starts with, if any.
     sampled: Vec<Option<usize>>,
-    recording: *mut Sample,
-    samples: usize,
+    readings: *mut Vec4,
+    stride: usize,
 }
 
-// SAFETY: each float of the recording belongs to one listener and one step, and so to one tile.
+// SAFETY: each reading of the recording belongs to one listener and one step, and so to one tile.
 unsafe impl Sync for Sweep<'_> {}
 
 /// Fills `recording`, and leaves the state that many steps later.
 pub(super) fn run(solver: &mut Solver, recording: &mut Recording) {
     let (samples, stride) = (recording.samples(), solver.steps_per_sample);
-    let blocks = solver.listeners.points.len().div_ceil(LANES);
-    assert!(recording.blocks.len() >= blocks * samples, "a recording has room for every listener");
+    assert!(recording.stride > solver.listeners.taps.len(), "a recording holds every listener");
+    (recording.taps, recording.axes) = (solver.listeners.order.clone(), solver.frame.axes);
     let steps = samples * stride;
     let row_bytes = solver.kernel.layout.size[0] * size_of::<f32>();
     let sweep = Sweep {
@@ -37,8 +38,8 @@ pub(super) fn run(solver: &mut Solver, recording: &mut Recording) {
         tiling: Tiling::new(steps, &solver.kernel.stencil.reach, row_bytes),
         kicks: solver.sources.kicks(solver.steps..solver.steps + steps),
         sampled: (0..steps).map(|step| (step % stride == 0).then_some(step / stride)).collect(),
-        recording: recording.blocks.as_mut_ptr(),
-        samples,
+        readings: recording.readings.as_mut_ptr(),
+        stride: recording.stride,
     };
     // SAFETY: the solver's width is one that the processor runs, and the tiling gives each tile
     // its rows to itself.
@@ -81,16 +82,19 @@ impl Sweep<'_> {
     unsafe fn tile<V: Lanes>(&self, tile: Tile) {
         let Solver { kernel, sources, state, steps: elapsed, .. } = self.solver;
         let (state, fields) = (state.as_ptr(), kernel.layout.fields);
+        let (centre, radius) = (self.tiling.centre(tile), self.tiling.radius);
+        let mut ahead = Lookahead::new(state, &kernel.layout, centre, radius);
         for strip in self.tiling.strips(tile) {
             if strip.rows.is_empty() {
                 continue;
             }
+            ahead.reach(strip.front);
             let parity = (elapsed + strip.step) % 2;
             let stirred = sources.stirred(&strip, *elapsed);
             // SAFETY: as for `dispatch`. Strips lie within the reach, which leaves out the shell.
             unsafe {
                 if !stirred.is_empty() {
-                    kernel.step::<V>(state, parity, strip.plane, stirred);
+                    kernel.step::<V>(state, parity, strip.plane, stirred, &mut ahead);
                 }
                 if let Some(sample) = self.sampled[strip.step] {
                     self.listen(state.add(fields[parity]), &strip, sample);
@@ -104,29 +108,24 @@ impl Sweep<'_> {
     /// `field` holds the strip and its neighbours at the strip's step.
     #[inline(always)]
     unsafe fn listen(&self, field: *const f32, strip: &Strip, sample: usize) {
-        let Solver { kernel, listeners, frame, .. } = self.solver;
-        let (length, plane) = (kernel.layout.size[0] as isize, kernel.layout.plane as isize);
-        for &Tap { offset, number, beside, links } in listeners.in_strip(strip) {
-            let (block, lane) = (number as usize / LANES, number as usize % LANES);
-            let ways = [beside.map(|way| way as isize), [-length, length], [-plane, plane]];
-            // SAFETY: a listener is inside the bounds, so it has six neighbours, and the recording
-            // has room for it. Only its own lane is written, as other threads write the others.
-            unsafe {
-                let cell = field.add(offset);
-                let out = self.recording.add(block.wrapping_mul(self.samples).wrapping_add(sample));
-                (&raw mut (*out).pressure).cast::<f32>().add(lane).write(*cell);
-                let gradient = (&raw mut (*out).gradient).cast::<[f32; LANES]>();
-                let open = links == Node::AIR.links;
-                for (axis, [down, up]) in ways.into_iter().enumerate() {
-                    let (lower, upper) = (*cell.offset(down), *cell.offset(up));
-                    let share = |side: usize| f32::from(links[side]) / f32::from(Node::OPEN);
-                    let rise = if open {
-                        upper - lower
-                    } else {
-                        share(2 * axis) * (*cell - lower) + share(2 * axis + 1) * (upper - *cell)
-                    };
-                    gradient.add(frame.axes[axis]).cast::<f32>().add(lane).write(rise);
-                }
+        let Solver { kernel, listeners, .. } = self.solver;
+        let (length, plane) = (kernel.layout.size[0], kernel.layout.plane);
+        let taps = listeners.in_strip(strip);
+        // SAFETY: a listener is inside the bounds, so it has six neighbours, and the recording has
+        // room for it.
+        unsafe {
+            let field = field.add(strip.plane * plane);
+            let mut out = self.readings.add(sample * self.stride + taps.start);
+            for &Tap { cells: [before, own, after], shares } in &listeners.taps[taps] {
+                let cell = field.add(own as usize);
+                let lower = vec3(*field.add(before as usize), *cell.sub(length), *cell.sub(plane));
+                let upper = vec3(*field.add(after as usize), *cell.add(length), *cell.add(plane));
+                let rise = match listeners.shares.get(shares as usize) {
+                    None => upper - lower,
+                    Some([down, up]) => down * (*cell - lower) + up * (upper - *cell),
+                };
+                out.write(vec4(*cell, rise.x, rise.y, rise.z));
+                out = out.add(1);
             }
         }
     }

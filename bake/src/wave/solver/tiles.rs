@@ -10,6 +10,9 @@ use std::sync::atomic::{AtomicU8, Ordering};
 /// What a front may hold, in bytes: a little over half of a core's second-level cache.
 const CACHE: usize = 600 << 10;
 
+/// With a smaller radius main memory sets the pace, so long rows spill into the shared cache instead.
+const LEAST_RADIUS: usize = 10;
+
 /// Rows that are side by side in memory, at one step.
 #[derive(Debug, Clone)]
 pub(super) struct Strip {
@@ -18,6 +21,8 @@ pub(super) struct Strip {
     pub rows: Range<usize>,
     /// Along axis 2.
     pub plane: usize,
+    /// The plane that the tile's first step has come to.
+    pub front: usize,
 }
 
 /// Some steps of a box of rows, cut into diamonds.
@@ -26,7 +31,7 @@ pub(super) struct Tiling {
     rows: Range<usize>,
     planes: Range<usize>,
     /// Half of a diamond's width, and half of its height.
-    radius: usize,
+    pub radius: usize,
 }
 
 /// A diamond, by its centre in units of the radius. The sum of the two is even.
@@ -40,7 +45,8 @@ impl Tiling {
     pub(super) fn new(steps: usize, reach: &[Range<usize>; 3], row_bytes: usize) -> Self {
         let [_, rows, planes] = reach.clone();
         let held = |radius: usize| 2 * row_bytes * (radius + 2) * planes.len().min(2 * radius + 2);
-        let cached = (2..=32).take_while(|&radius| held(radius) <= CACHE).last().unwrap_or(2);
+        let cached = (LEAST_RADIUS..=32).rfind(|&radius| held(radius) <= CACHE);
+        let cached = cached.unwrap_or(LEAST_RADIUS);
         let threads = rayon::current_num_threads();
         let shared = if threads == 1 { cached } else { rows.len() / (3 * threads) };
         Self { steps, rows, planes, radius: cached.min(shared).max(2) }
@@ -60,11 +66,15 @@ impl Tiling {
         });
     }
 
+    /// The first row of the upper half of `tile`.
+    pub(super) fn centre(&self, tile: Tile) -> usize {
+        self.rows.start + tile.place * self.radius
+    }
+
     /// The strips of `tile`, in an order in which each finds its neighbours at its own step.
     #[inline(always)]
     pub(super) fn strips(&self, tile: Tile) -> impl Iterator<Item = Strip> {
-        let (middle, centre) =
-            (tile.level * self.radius, self.rows.start + tile.place * self.radius);
+        let (middle, centre) = (tile.level * self.radius, self.centre(tile));
         let steps = middle.saturating_sub(self.radius)..(middle + self.radius - 1).min(self.steps);
         let (radius, rows, planes) = (self.radius, self.rows.clone(), self.planes.clone());
         (0..planes.len() + steps.len()).flat_map(move |front| {
@@ -74,7 +84,8 @@ impl Tiling {
                 let half = radius - (step + 1).abs_diff(middle);
                 let rows =
                     centre.saturating_sub(half).max(rows.start)..(centre + half).min(rows.end);
-                Strip { step, rows, plane: planes.start + front - lag }
+                let front = planes.start + front;
+                Strip { step, rows, plane: front - lag, front }
             })
         })
     }

@@ -91,7 +91,7 @@ fn threads_widths_and_the_length_of_a_recording_change_no_byte() {
             let mut values = Vec::new();
             for _ in 0..70 / samples {
                 solver.advance(&mut recording);
-                for Sample { pressure, gradient } in recording.block(1) {
+                for Sample { pressure, gradient } in &recording.block(1) {
                     values.extend(pressure.iter().chain(gradient.as_flattened()));
                 }
             }
