@@ -20,6 +20,7 @@ mod render;
 mod rendering;
 mod report;
 mod schema;
+mod time_waves;
 
 use crate::error::Result;
 use clap::Parser;
@@ -58,6 +59,9 @@ enum Command {
     Report(report::Arguments),
     /// Tell what would sound different between two packs; exit with 1 if anything would
     Diff(diff::Arguments),
+    /// Time the wave solver alone
+    #[command(hide = true)]
+    TimeWaves(time_waves::Arguments),
     /// List the library of materials
     Materials(materials::Arguments),
     /// Print the JSON Schema of scenes or of takes, for an editor
@@ -81,6 +85,7 @@ impl Command {
             Self::Schema(arguments) => schema::run(arguments)?,
             Self::Completions(arguments) => completions::run(arguments)?,
             Self::Job(arguments) => job::run(arguments)?,
+            Self::TimeWaves(arguments) => time_waves::run(arguments)?,
             Self::Demo(arguments) => demo::run(arguments)?,
             Self::Ir(arguments) => ir::run(arguments)?,
             Self::Render(arguments) => render::run(arguments)?,

@@ -27,15 +27,6 @@ impl Estimate {
 /// The least of the machine's memory, its container's, and the process's own limits, where the
 /// system tells them.
 pub(crate) fn available_memory() -> Option<u64> {
-    let number_after = |file: &str, label: &str| -> Option<u64> {
-        let text = read_to_string(file).ok()?;
-        text.lines()
-            .find_map(|line| line.strip_prefix(label))?
-            .split_whitespace()
-            .next()?
-            .parse()
-            .ok()
-    };
     [
         number_after("/proc/meminfo", "MemTotal:").map(|kib| kib * 1024),
         number_after("/sys/fs/cgroup/memory.max", ""),
@@ -46,4 +37,14 @@ pub(crate) fn available_memory() -> Option<u64> {
     .into_iter()
     .flatten()
     .min()
+}
+
+/// The most memory that this process has held, where the system tells it.
+pub(crate) fn peak_memory() -> Option<u64> {
+    number_after("/proc/self/status", "VmHWM:").map(|kib| kib * 1024)
+}
+
+fn number_after(file: &str, label: &str) -> Option<u64> {
+    let text = read_to_string(file).ok()?;
+    text.lines().find_map(|line| line.strip_prefix(label))?.split_whitespace().next()?.parse().ok()
 }

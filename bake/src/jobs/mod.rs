@@ -7,7 +7,7 @@ mod progress;
 mod runner;
 
 pub(crate) use cache::Cache;
-pub(crate) use estimate::{Estimate, available_memory};
+pub(crate) use estimate::{Estimate, available_memory, peak_memory};
 pub(crate) use export::{Batch, Export, Kind};
 pub(crate) use progress::{Bar, Progress};
 pub(crate) use runner::Runner;
