@@ -4,7 +4,9 @@
 //! step one plane behind the last, so that many steps reuse what is in the core's own cache. A
 //! diamond starts as soon as the two below it are done: no thread waits at a barrier.
 
+use std::cmp::Reverse;
 use std::ops::Range;
+use std::sync::Mutex;
 use std::sync::atomic::{AtomicU8, Ordering};
 
 /// What a front may hold, in bytes: a little over half of a core's second-level cache.
@@ -58,7 +60,7 @@ impl Tiling {
         let levels = self.steps.div_ceil(self.radius) + 1;
         let parents = |place| AtomicU8::new(u8::from(place > 0) + u8::from(place + 1 < places));
         let waiting = (0..levels * places).map(|tile| parents(tile % places)).collect();
-        let schedule = Schedule { places, levels, waiting, work };
+        let schedule = Schedule { places, levels, waiting, ready: Mutex::default(), work };
         rayon::scope(|scope| {
             (0..places)
                 .step_by(2)
@@ -96,12 +98,31 @@ struct Schedule<F> {
     levels: usize,
     /// For each tile, how many of those below it are not done.
     waiting: Vec<AtomicU8>,
+    /// The tiles that wait only for a thread. There is a task for each.
+    ready: Mutex<Vec<Tile>>,
     work: F,
 }
 
 impl<F: Fn(Tile) + Sync> Schedule<F> {
+    /// The ready tile that suits this thread best. Each thread keeps to its own share of the rows
+    /// while it can, since cores may share no cache, and takes the latest steps first, whose
+    /// rows it has just had.
+    fn take(&self) -> Tile {
+        let (thread, threads) =
+            (rayon::current_thread_index().unwrap_or(0), rayon::current_num_threads());
+        let mut ready = self.ready.lock().expect("nothing panics under the lock");
+        let rank = |&index: &usize| {
+            let Tile { level, place } = ready[index];
+            (((2 * place + 1) * threads / (2 * self.places)).abs_diff(thread), Reverse(level))
+        };
+        let best = (0..ready.len()).min_by_key(rank).expect("each task has brought a tile");
+        ready.swap_remove(best)
+    }
+
     fn start<'a>(&'a self, tile: Tile, scope: &rayon::Scope<'a>) {
+        self.ready.lock().expect("nothing panics under the lock").push(tile);
         scope.spawn(move |scope| {
+            let tile = self.take();
             (self.work)(tile);
             let level = tile.level + 1;
             for place in [tile.place.wrapping_sub(1), tile.place + 1] {
