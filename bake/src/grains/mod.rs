@@ -65,7 +65,8 @@ fn from_file(file: &Path, cut: CutKind, warnings: &mut Warnings) -> Result<Grain
     let sound = Sound::read(file)?;
     let rate = sound.rate.clamp(*Recording::RATES.start(), *Recording::RATES.end());
     let mut samples = sound.mono(rate);
-    remove_offset(&mut samples, rate);
+    // Grains with an offset would add up to a louder sound than their energies.
+    high_pass(&mut samples, 20.0, rate);
     if samples.iter().all(|sample| sample.abs() < SILENT_PEAK) {
         let cure = if sound.channels.len() > 1 {
             "choose another, or check that its channels do not cancel in mono"
@@ -110,9 +111,9 @@ fn from_file(file: &Path, cut: CutKind, warnings: &mut Warnings) -> Result<Grain
     Ok(grains)
 }
 
-/// Takes out what lies below 20 Hz. Grains with an offset would add up to a louder sound than their energies.
-fn remove_offset(samples: &mut [f32], rate: u32) {
-    let follow = std::f32::consts::TAU * 20.0 / rate as f32;
+/// Takes out what lies below `hz`, by 6 dB an octave.
+fn high_pass(samples: &mut [f32], hz: f32, rate: u32) {
+    let follow = std::f32::consts::TAU * hz / rate as f32;
     let mut offset =
         (samples.iter().map(|&x| f64::from(x)).sum::<f64>() / samples.len() as f64) as f32;
     for sample in samples {

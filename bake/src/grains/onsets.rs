@@ -5,6 +5,9 @@ use std::ops::Range;
 /// The envelope has this many frames a second.
 const FRAME_HZ: usize = 500;
 
+/// Rumble below this swings from frame to frame, and each swing would be taken for an onset.
+const RUMBLE_HZ: f32 = 250.0;
+
 /// An onset is judged against this many frames before it, and two lie at least as far apart.
 const CONTEXT: usize = 15;
 
@@ -32,7 +35,10 @@ pub(super) fn lead_in(rate: u32) -> usize {
 ///
 /// It looks for ever smaller rises, until the events are plenty or hold most of the energy.
 pub(super) fn find(samples: &[f32], rate: u32) -> Vec<Range<usize>> {
-    let frame = lead_in(rate);
+    let (frame, mut samples) = (lead_in(rate), samples.to_vec());
+    for _ in 0..2 {
+        super::high_pass(&mut samples, RUMBLE_HZ, rate);
+    }
     let envelope: Vec<f32> =
         samples.chunks(frame).map(|run| run.iter().map(|x| x * x).sum()).collect();
     let energy = |frames: &[f32]| frames.iter().map(|&e| f64::from(e)).sum::<f64>();
@@ -111,6 +117,16 @@ mod tests {
                 assert!((1200..3000).contains(&event.len()), "{event:?}");
             }
         }
+    }
+
+    #[test]
+    fn rumble_between_the_events_is_not_an_event() {
+        let mut samples = pings(&[5000, 30_000], 48_000, 0.0);
+        for (n, sample) in samples.iter_mut().enumerate() {
+            let swell = libm::sinf(n as f32 / 2000.0).powi(8);
+            *sample += 0.08 * swell * libm::sinf(n as f32 / 150.0);
+        }
+        assert_eq!(find(&samples, 48_000).len(), 2);
     }
 
     #[test]

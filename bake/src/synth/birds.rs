@@ -1,13 +1,14 @@
 //! Starlings' calls: whistles, slurs, trills and rattles.
 
-use super::{Dice, swell};
+use super::{Draws, swell};
+use sonobake_format::dice::Dice;
 use std::f32::consts::TAU;
 
 pub(crate) const CALL_RATE: u32 = 24_000;
 
 /// Calls of one to four notes.
 pub(crate) fn bird_calls(count: u64) -> Vec<Vec<f32>> {
-    (0..count).map(|seed| call(&mut Dice::new(seed))).collect()
+    (0..count).map(|seed| call(&mut Dice(seed))).collect()
 }
 
 fn call(dice: &mut Dice) -> Vec<f32> {

@@ -1,10 +1,11 @@
 //! Short knocks with silence between them, in which a room's tail stands out.
 
-use super::{Dice, RATE, Resonator, add_looped};
+use super::{Draws, RATE, Resonator, add_looped};
+use sonobake_format::dice::Dice;
 
 /// Four claps, a second and a half apart.
 pub(super) fn claps() -> Vec<f32> {
-    let (mut dice, mut whole) = (Dice::new(11), vec![0.0; 6 * RATE as usize]);
+    let (mut dice, mut whole) = (Dice(11), vec![0.0; 6 * RATE as usize]);
     for clap in 0..4 {
         let (start, hz) = (RATE as usize * (1 + 15 * clap) / 10, dice.pitch(900.0, 1500.0));
         add_looped(&mut whole, start, knock(&mut dice, hz, 900.0, 0.006, 1.0));
@@ -16,7 +17,7 @@ pub(super) fn claps() -> Vec<f32> {
 /// Eight steps on a hard floor: a heel, and a softer toe.
 pub(super) fn footsteps() -> Vec<f32> {
     let pace = RATE as usize * 55 / 100;
-    let (mut dice, mut whole) = (Dice::new(12), vec![0.0; 8 * pace]);
+    let (mut dice, mut whole) = (Dice(12), vec![0.0; 8 * pace]);
     for step in 0..8 {
         for (delay_s, gain) in [(0.05, 1.0), (0.14, 0.4)] {
             let start = step * pace + ((delay_s + dice.between(0.0, 0.015)) * RATE as f32) as usize;

@@ -11,7 +11,7 @@ pub(crate) use birds::{CALL_RATE, bird_calls};
 pub(crate) use voice::{VOICE_RATE, utterances};
 
 use crate::sound::Sound;
-use rand::{RngExt, SeedableRng};
+use sonobake_format::dice::Dice;
 use std::f32::consts::{PI, TAU};
 
 /// The rate of the sounds that have no rate of their own.
@@ -37,29 +37,27 @@ pub(crate) fn builtin(name: &str) -> Option<Sound> {
     Some(Sound { rate, channels: vec![samples] })
 }
 
-/// Random numbers that are the same everywhere.
-pub(crate) struct Dice(rand_pcg::Pcg32);
-
-impl Dice {
-    pub(crate) fn new(seed: u64) -> Self {
-        Self(rand_pcg::Pcg32::seed_from_u64(seed))
-    }
-
-    pub(crate) fn between(&mut self, low: f32, high: f32) -> f32 {
-        low + (high - low) * self.0.random::<f32>()
-    }
+/// The draws that making a sound takes.
+pub(crate) trait Draws {
+    fn between(&mut self, low: f32, high: f32) -> f32;
 
     /// A value that is spread evenly over the octaves between two.
-    pub(crate) fn pitch(&mut self, low: f32, high: f32) -> f32 {
+    fn pitch(&mut self, low: f32, high: f32) -> f32 {
         low * libm::powf(high / low, self.between(0.0, 1.0))
     }
 
-    pub(crate) fn noise(&mut self) -> f32 {
+    fn noise(&mut self) -> f32 {
         self.between(-1.0, 1.0)
     }
 
     fn pick<T: Copy>(&mut self, choices: &[T]) -> T {
         choices[self.between(0.0, choices.len() as f32) as usize % choices.len()]
+    }
+}
+
+impl Draws for Dice {
+    fn between(&mut self, low: f32, high: f32) -> f32 {
+        low + (high - low) * self.share()
     }
 }
 

@@ -1,6 +1,7 @@
 //! Speech that says nothing: a buzz through four moving formants, with hisses and stops between.
 
-use super::{Dice, Resonator, swell};
+use super::{Draws, Resonator, swell};
+use sonobake_format::dice::Dice;
 
 pub(crate) const VOICE_RATE: u32 = 16_000;
 
@@ -21,12 +22,12 @@ const VOWELS: [[f32; 3]; 7] = [
 const CLOSED: [f32; 3] = [250.0, 1400.0, 2500.0];
 
 /// Each formant's bandwidth and gain. The signs alternate so that no notch falls between two.
-const FORMANTS: [(f32, f32); 4] = [(80.0, 1.0), (100.0, -0.9), (150.0, 0.6), (220.0, -0.35)];
+const FORMANTS: [(f32, f32); 4] = [(80.0, 1.0), (100.0, -1.2), (150.0, 0.8), (300.0, -0.6)];
 
 /// Short utterances, each by another speaker.
 pub(crate) fn utterances(count: u64) -> Vec<Vec<f32>> {
     let utterance = |seed| {
-        let mut dice = Dice::new(seed);
+        let mut dice = Dice(seed);
         let (hz, syllables) = (dice.pitch(90.0, 240.0), dice.pick(&[2, 3, 3, 4]));
         phrase(&mut dice, hz, syllables)
     };
@@ -35,7 +36,7 @@ pub(crate) fn utterances(count: u64) -> Vec<Vec<f32>> {
 
 /// One speaker's phrases, with pauses in which a room can be heard.
 pub(super) fn speech() -> Vec<f32> {
-    let mut dice = Dice::new(7);
+    let mut dice = Dice(7);
     let mut samples = Vec::new();
     for syllables in [6, 4, 8, 3, 7, 5] {
         samples.extend(phrase(&mut dice, 125.0, syllables));
@@ -98,7 +99,7 @@ fn vowel(dice: &mut Dice, hz: f32, tract: f32, stress: f32, samples: &mut Vec<f3
                 closed + (0.4 + 0.6 * open) * (target - closed)
             });
             resonator.tune(centre * tract, bandwidth, RATE);
-            sample += gain * (1 + formant) as f32 * resonator.next(buzz);
+            sample += gain * resonator.next(buzz);
         }
         samples.push(sample * swell(share, 0.15) * (0.4 + 0.3 * stress));
     }

@@ -13,6 +13,7 @@ mod voices;
 use crate::dsp::{
     BLOCK, Block, Field, FlushDenormals, LANES, Lanes, Pace, SILENT_FRAMES, Smoothed,
 };
+use crate::output::prepare_for_rate;
 use crate::{AmbienceParameters, Error, Pack};
 use colour::Colour;
 use sonobake_format::header::{MAX_DENSITY, MAX_GAIN_DB};
@@ -48,11 +49,7 @@ struct Synth {
 impl GrainSynth {
     /// A silent synthesiser for the ambience of an index, at its authored density and gain.
     pub fn new(pack: &Pack, ambience: usize, sample_rate: u32, seed: u64) -> Result<Self, Error> {
-        if !(16_000..=192_000).contains(&sample_rate) {
-            return Err(Error::Invalid(format!(
-                "the rate must be 16 to 192 kHz, not {sample_rate} Hz"
-            )));
-        }
+        prepare_for_rate(sample_rate)?;
         let entry = pack.ambience_entry(ambience)?;
         let grains = pack.grains(entry.grains, sample_rate)?;
         Ok(Self::of_grains(&grains, entry.density, entry.gain_db, sample_rate, seed))
@@ -65,7 +62,6 @@ impl GrainSynth {
         sample_rate: u32,
         seed: u64,
     ) -> Self {
-        sonobake_format::simd::Width::chosen();
         Self(Box::new(Synth {
             sample_rate: sample_rate as f32,
             pace: Pace::new(sample_rate),
