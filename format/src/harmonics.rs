@@ -16,7 +16,7 @@ pub const fn order_of(index: usize) -> usize {
 }
 
 /// The first `N` harmonics, at most 25, at a unit vector.
-#[inline]
+#[inline(always)]
 pub fn evaluate<const N: usize>(direction: Vec3) -> [f32; N] {
     const { assert!(N <= count(4)) };
     const R3: f32 = 1.732_050_8;
@@ -44,7 +44,13 @@ pub fn evaluate<const N: usize>(direction: Vec3) -> [f32; N] {
         0.125 * R35 * s4, R35_8 * z * s3, p42 * s2, p41 * y, (4.375 * zz - 3.75) * zz + 0.375,
         p41 * x, p42 * c2, R35_8 * z * c3, 0.125 * R35 * c4,
     ];
-    std::array::from_fn(|index| all[index])
+    // A plain loop leaves no call behind, so a caller's loop over directions can be vectorised.
+    let (mut first, mut index) = ([0.0; N], 0);
+    while index < N {
+        first[index] = all[index];
+        index += 1;
+    }
+    first
 }
 
 /// The world-space vector that the first-order terms of `harmonics` stand for.

@@ -178,8 +178,8 @@ pub struct AmbienceParameters {
     pub level_db: f32,
     /// The standard error that the bake's random pulses leave in `level_db`.
     pub error_db: f32,
-    /// The event loudness density, loudest first. Each bin is a class by rank: the loudest 1/128 of
-    /// an arrival for each event, the next 1/128, then 1/64, and so on. So the bin of an index
+    /// The event loudness density, loudest first. Each bin is a class by rank: the loudest 1/512 of
+    /// an arrival for each event, the next 1/512, then 1/256, and so on. So the bin of an index
     /// changes smoothly as the listener moves, and neighbours may be equally loud.
     pub bins: ArrayVec<LoudnessBin, MAX_BINS>,
     /// Where it mostly comes from.

@@ -13,6 +13,9 @@ use sonobake_format::units::energy_to_db;
 /// Below this a listener is left out: no game plays it, and single precision no longer carries it.
 const QUIETEST_DB: f32 = -120.0;
 
+/// What the shortest ways weigh against the waves' own mean direction, in a wholly diffuse field.
+const STEADYING: f32 = 1.0;
+
 /// The sample of a listener that heard `events` events, unless it heard next to nothing.
 pub(super) fn sample(
     cell: UVec3,
@@ -38,10 +41,19 @@ pub(super) fn sample(
     sample.density = texture.density;
     sample.ranks_db = texture.ranks_db;
     sample.spread = Spread::new(&heard.harmonics.map(|sum| sum / potential), texture.contrast);
+    sample.spread.mean = steadied(sample.spread.mean, way);
     sample.shadow_db = way.shadow_db;
     sample.distance_m = way.distance_m;
     sample.feed = feed;
     Some(sample)
+}
+
+/// Turns a mean direction toward the shortest ways, the more the more diffuse the sound is.
+///
+/// In a room, waves as long as the simulated ones make eddies of flux that real ambience has not.
+fn steadied(mean: Vec3, way: Way) -> Vec3 {
+    let focus = mean.length().min(1.0);
+    focus * (mean + STEADYING * (1.0 - focus) * way.indoor_direction).normalize_or_zero()
 }
 
 /// The field of each listener's sample.

@@ -117,7 +117,7 @@ mod tests {
         let texture = histogram.texture(128.0, energy);
         assert!((texture.density - 1.0).abs() < 1e-5);
         assert!((texture.ranks_db[0] - energy_to_db(0.127 / energy)).abs() < 0.01);
-        assert!((texture.ranks_db[7] - energy_to_db(1e-3 / energy)).abs() < 0.01);
+        assert!((texture.ranks_db[12] - energy_to_db(1e-3 / energy)).abs() < 0.01);
         assert!(texture.contrast.distance(Vec3::NEG_X) < 1e-4);
     }
 

@@ -7,7 +7,7 @@
 
 use crate::wave::LANES;
 use sonobake_format::simd::Width;
-use std::ops::{Add, AddAssign, Mul, Sub};
+use std::ops::{Add, AddAssign, Mul};
 
 /// One number for each listener of a group.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
@@ -40,11 +40,6 @@ impl Lanes {
         self.zip(other, |a, b| if a > b { a } else { b })
     }
 
-    #[inline(always)]
-    pub(super) fn min(self, other: Self) -> Self {
-        self.zip(other, |a, b| if a < b { a } else { b })
-    }
-
     /// Whether any lane is greater than the same lane of `other`.
     #[inline(always)]
     pub(super) fn any_over(self, other: Self) -> bool {
@@ -65,15 +60,6 @@ impl AddAssign for Lanes {
     #[inline(always)]
     fn add_assign(&mut self, other: Self) {
         *self = *self + other;
-    }
-}
-
-impl Sub for Lanes {
-    type Output = Self;
-
-    #[inline(always)]
-    fn sub(self, other: Self) -> Self {
-        self.zip(other, |a, b| a - b)
     }
 }
 

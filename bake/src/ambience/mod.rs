@@ -5,6 +5,7 @@
 //! `deconvolve`, `histogram`, `near`). Geometry adds what long waves cannot tell (`ways`, `doors`).
 //! `job` is the whole method; this file chooses its inputs and words its messages.
 
+mod cost;
 mod deconvolve;
 mod doors;
 mod field;
@@ -49,7 +50,7 @@ pub(crate) struct BakedAmbience {
 /// It runs before any simulation, so it is the place to refuse a source that cannot sound.
 pub(crate) fn estimate(level: &Level, ambience: &Ambience) -> Result<Estimate> {
     let (simulation, _) = simulation(level, ambience)?;
-    Ok(simulation.plan.estimate(!simulation.geometry.triangles.is_empty()))
+    cost::of(&simulation)
 }
 
 /// Simulates one ambience, or finds it in the cache.

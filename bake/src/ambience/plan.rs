@@ -2,12 +2,11 @@
 
 use super::hearing::CHUNK;
 use super::pulses::{BATCHES, SLOT_STEPS, STEPS_A_SAMPLE};
-use crate::jobs::Estimate;
 use crate::level::{Quality, Settings};
 use crate::wave;
 use glam::Vec3;
 use serde::{Deserialize, Serialize};
-use sonobake_format::ambience::{BLOCK_CELLS, Lattice};
+use sonobake_format::ambience::Lattice;
 use sonobake_format::bounds::Bounds;
 use sonobake_format::units::SPEED_OF_SOUND;
 
@@ -89,21 +88,5 @@ impl Plan {
 
     pub(super) fn lattice(&self) -> Lattice {
         Lattice::new(self.domain.min, self.cell, self.cells())
-    }
-
-    pub(super) fn estimate(&self, has_walls: bool) -> Estimate {
-        const CORE_SECONDS_A_LISTENER_STEP: f64 = 12e-9;
-        const CORE_SECONDS_A_LISTENER: f64 = 25e-6;
-        const MEMORY_A_LISTENER: f64 = 2200.0;
-        let pack_bytes_a_listener = if has_walls { 10.0 } else { 4.0 };
-        let solver = wave::estimate(self.domain, self.cell);
-        let blocks = (self.domain.size() / (self.cell * BLOCK_CELLS as f32)).ceil();
-        let listeners = blocks.as_dvec3().element_product();
-        let step = solver.core_seconds_per_step + listeners * CORE_SECONDS_A_LISTENER_STEP;
-        Estimate {
-            core_seconds: self.steps as f64 * step + listeners * CORE_SECONDS_A_LISTENER,
-            memory_bytes: solver.bytes.saturating_add((listeners * MEMORY_A_LISTENER) as u64),
-            pack_bytes: (listeners * pack_bytes_a_listener) as u64,
-        }
     }
 }

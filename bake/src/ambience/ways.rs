@@ -27,7 +27,7 @@ const SKY_RAYS: usize = 8;
 const REFLECTED: f32 = 0.15;
 
 /// What the ways to one listener come to.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, Default)]
 pub(super) struct Way {
     /// Their length, averaged by energy.
     pub distance_m: f32,
@@ -36,6 +36,8 @@ pub(super) struct Way {
     pub loss_db: f32,
     /// What 500 Hz and 4 kHz lose against the simulated waves.
     pub shadow_db: [f32; 2],
+    /// The mean direction of their last legs under a roof, fading to zero under the open sky.
+    pub indoor_direction: Vec3,
 }
 
 /// The way from one start to one listener.
@@ -52,18 +54,16 @@ struct Path {
 pub(super) fn find(listeners: &Listeners, bvh: &Bvh, points: &[Vec3], cell: f32) -> Vec<Way> {
     let starts = representatives(points, STARTS);
     let sky: Vec<f32> = listeners.all.par_iter().map(|at| outdoors(at.position, bvh)).collect();
-    let paths_from = |&start: &Vec3| -> Vec<Option<[f32; 3]>> {
-        let paths = paths_from(start, listeners, bvh, &sky).into_iter();
-        paths.map(|path| path.map(|path| [path.length, path.detour, path.outdoor_detour])).collect()
-    };
-    let paths: Vec<_> = starts.par_iter().map(paths_from).collect();
+    let paths: Vec<_> = starts.par_iter().map(|&at| paths_from(at, listeners, bvh, &sky)).collect();
     let passes = |detour: f32, hz: f32| {
         1.0 / (3.0 + 40.0 * (detour - SLACK_CELLS * cell).max(0.0) * hz / SPEED_OF_SOUND)
     };
     let simulated_hz = peak_hz(cell);
     let way = |index: usize| {
-        let (mut total, mut sums) = (0.0, [0.0; 4]);
-        for [length, detour, outdoor] in paths.iter().filter_map(|paths| paths[index]) {
+        let position = listeners.all[index].position;
+        let (mut total, mut sums, mut toward) = (0.0, [0.0; 4], Vec3::ZERO);
+        for path in paths.iter().filter_map(|paths| paths[index]) {
+            let Path { length, detour, outdoor_detour: outdoor, bend: (bend, _) } = path;
             let left = |detour, hz: f32| {
                 passes(detour, hz.max(simulated_hz)) / passes(detour, simulated_hz)
             };
@@ -71,15 +71,16 @@ pub(super) fn find(listeners: &Listeners, bvh: &Bvh, points: &[Vec3], cell: f32)
             let weight = passes(detour, simulated_hz) / (length * length).max(NEAREST_M);
             let values = [length, left(outdoor, 1000.0), colour(500.0), colour(4000.0)];
             total += weight;
+            toward += weight * (bend - position).normalize_or_zero();
             sums.iter_mut().zip(values).for_each(|(sum, value)| *sum += weight * value);
         }
         if total == 0.0 {
-            let distance_m = listeners.all[index].position.distance(starts[0]);
-            return Way { distance_m, loss_db: 0.0, shadow_db: [0.0; 2] };
+            return Way { distance_m: position.distance(starts[0]), ..Way::default() };
         }
         let loss_db = |sum: f32| -energy_to_db(sum / total);
         let shadow_db = [loss_db(sums[2]), loss_db(sums[3])];
-        Way { distance_m: sums[0] / total, loss_db: loss_db(sums[1]), shadow_db }
+        let indoor_direction = (1.0 - sky[index]) * toward / total;
+        Way { distance_m: sums[0] / total, loss_db: loss_db(sums[1]), shadow_db, indoor_direction }
     };
     (0..listeners.all.len()).into_par_iter().map(way).collect()
 }

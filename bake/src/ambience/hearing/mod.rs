@@ -1,11 +1,14 @@
 //! What sixteen listeners make of their recordings as these stream past.
 
+mod arrivals;
+
 use super::deconvolve::{Deconvolver, HOP, MARGIN, WINDOW};
 use super::histogram::{FAINTEST, Histogram};
 use super::lanes::{Lanes, with_width};
 use super::near::Gate;
 use super::pulses::{self, BATCHES, SLOT_STEPS, STEPS_A_SAMPLE};
 use crate::wave::{LANES, Sample};
+use arrivals::Arrivals;
 use glam::Vec3;
 use sonobake_format::ambience::HARMONICS;
 use sonobake_format::harmonics;
@@ -23,9 +26,6 @@ const KINETIC_FOUND: f32 = 0.895;
 /// In a standing wave the kinetic energy is up to this many times the potential. More than that is
 /// air that rushes through a gap, and no sound.
 const MOST_KINETIC: f32 = 4.0;
-
-/// A run of coefficients below this share of λ is what ADMM has not yet cleared away.
-const LEAST_RUN: f32 = 0.25;
 
 /// What all groups share.
 pub(super) struct Ear {
@@ -69,14 +69,6 @@ struct Frame {
     flux: [Lanes; 3],
 }
 
-/// Neighbouring coefficients of one sign, which make one arrival.
-#[derive(Clone, Copy, Default)]
-struct Run {
-    amplitude: f32,
-    lambda: f32,
-    flux: Vec3,
-}
-
 /// Sixteen listeners.
 #[derive(Default)]
 pub(super) struct Group {
@@ -92,8 +84,7 @@ pub(super) struct Group {
     batches: [[f32; BATCHES]; LANES],
     /// When the source's sound first reaches each listener, in samples.
     delays: [usize; LANES],
-    runs: [Run; LANES],
-    histograms: [Histogram; LANES],
+    arrivals: [Arrivals; LANES],
     /// Each gate with its lane, in the order of time; and the first that is not yet past.
     gates: Vec<(usize, Gate)>,
     next_gate: usize,
@@ -150,14 +141,10 @@ impl Group {
         }
         let floor = faintest.map(f32::sqrt);
         // No pulse correlates with a window by more than the window's own energy allows.
-        let coefficients = if (loudness * ear.per_pulse).any_over(faintest) {
-            ear.deconvolver.run(&pressure, &mut self.lambda, floor)
-        } else {
-            Deconvolver::rest(&mut self.lambda, floor)
-        };
-        match &coefficients {
-            Some(found) => self.pick(&found[MARGIN..][..HOP], &frames[MARGIN..][..HOP]),
-            None => (0..LANES).for_each(|lane| self.end_run(lane)),
+        if !(loudness * ear.per_pulse).any_over(faintest) {
+            Deconvolver::rest(&mut self.lambda, floor);
+        } else if let Some(found) = ear.deconvolver.run(&pressure, &mut self.lambda, floor) {
+            self.pick(&found[MARGIN..][..HOP], &frames[MARGIN..][..HOP]);
         }
     }
 
@@ -229,38 +216,26 @@ impl Group {
         }
     }
 
-    /// Gathers coefficients into arrivals.
+    /// Hands each lane's coefficients on. Most are zero.
+    #[inline(always)]
     fn pick(&mut self, coefficients: &[Lanes], frames: &[Frame]) {
-        for (coefficients, frame) in coefficients.iter().zip(frames) {
-            for (lane, coefficient) in (*coefficients * frame.open).0.into_iter().enumerate() {
-                let so_far = self.runs[lane].amplitude;
-                if so_far != 0.0 && (coefficient == 0.0 || (coefficient > 0.0) != (so_far > 0.0)) {
-                    self.end_run(lane);
-                }
-                if coefficient != 0.0 {
-                    let run = &mut self.runs[lane];
-                    run.amplitude += coefficient;
-                    run.lambda = self.lambda.0[lane];
-                    run.flux += Vec3::from_array(frame.flux.each_ref().map(|flux| flux.0[lane]));
-                }
+        for (index, (coefficients, frame)) in coefficients.iter().zip(frames).enumerate() {
+            let coefficients = (*coefficients * frame.open).0;
+            let bit = |lane: usize| u32::from(coefficients[lane] != 0.0) << lane;
+            let mut found = (0..LANES).fold(0, |found, lane| found | bit(lane));
+            while found != 0 {
+                let lane = found.trailing_zeros() as usize;
+                found &= found - 1;
+                let flux = Vec3::from_array(frame.flux.each_ref().map(|flux| flux.0[lane]));
+                let lambda = self.lambda.0[lane];
+                self.arrivals[lane].add(self.clock + index, coefficients[lane], lambda, flux);
             }
-        }
-    }
-
-    fn end_run(&mut self, lane: usize) {
-        let Run { amplitude, lambda, flux } = std::mem::take(&mut self.runs[lane]);
-        if amplitude.abs() > LEAST_RUN * lambda {
-            // The LASSO shrinks every arrival by λ.
-            let amplitude = amplitude.abs() + lambda;
-            let direction = (flux * 1e12).normalize_or_zero();
-            self.histograms[lane].add(1.0, amplitude * amplitude, direction);
         }
     }
 
     /// What each lane heard.
     pub(super) fn finish(mut self) -> [Heard; LANES] {
         let mut heard: [Heard; LANES] = std::array::from_fn(|lane| {
-            self.end_run(lane);
             // Near a wall the potential energy rises and falls with the pulse's long waves, as real
             // ambience's short ones do not. The sum of both energies is level there.
             let potential = self.potential.0[lane];
@@ -269,7 +244,7 @@ impl Group {
                 energy: 0.5 * (potential + kinetic),
                 harmonics: self.harmonics.each_ref().map(|sums| sums.0[lane]),
                 batches: self.batches[lane],
-                histogram: std::mem::take(&mut self.histograms[lane]),
+                histogram: std::mem::take(&mut self.arrivals[lane]).finish(),
                 gates: Vec::new(),
             }
         });

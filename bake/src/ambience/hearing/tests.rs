@@ -50,8 +50,8 @@ fn an_echo_is_told_from_the_direct_sound_by_loudness_and_side() {
     for delay in [11.0, 17.5, 40.0] {
         for heard in hear(&[(0.0, 1.0, Vec3::X), (delay, -0.4, Vec3::Y)], Width::chosen()) {
             let texture = heard.histogram.texture(EVENTS as f32, heard.energy / EVENTS as f32);
-            assert_eq!(rank_densities(texture.density)[8..10], [1.0, 0.0], "{delay}");
-            let echo_db = texture.ranks_db[8] - texture.ranks_db[7];
+            assert_eq!(rank_densities(texture.density)[14..16], [0.5, 0.0], "{delay}");
+            let echo_db = texture.ranks_db[13] - texture.ranks_db[12];
             assert!((echo_db + 7.96).abs() < 0.7, "{echo_db} after {delay}");
             assert!(texture.contrast.x > 0.1 && texture.contrast.y < -0.1);
         }
