@@ -81,7 +81,7 @@ pub use parameters::{
     AmbienceParameters, Direct, Image, LoudnessBin, MAX_BINS, MAX_IMAGES, PresetShare, Reverb,
     SourceParameters, Status,
 };
-pub use reverb::{PresetReverb, ReverbKind};
+pub use reverb::{BlocksSettings, PresetReverb, ReverbKind};
 pub use sonobake_format::FormatError;
 pub use sonobake_format::bands::{BANDS, Bands};
 pub use sonobake_format::decay::{DecayBlock, DecayProfile, Slope};

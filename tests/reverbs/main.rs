@@ -2,6 +2,7 @@
 
 mod altered;
 mod analyze;
+mod blocks;
 mod fit;
 mod regions;
 mod response;

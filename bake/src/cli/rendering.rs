@@ -19,6 +19,10 @@ enum ReverbName {
     Velvet,
     /// Convolution with shaped noise: the smoothest, and with no colour of its own
     Spectral,
+    /// Each source's own images and decay, in the frequency domain
+    Blocks,
+    /// The same with the MDCT: cheaper, and less exact
+    BlocksMdct,
 }
 
 #[derive(Clone, Copy, Default, clap::ValueEnum)]
@@ -62,7 +66,9 @@ impl EngineFlags {
             ReverbName::Ambisonic => ReverbKind::Ambisonic,
             ReverbName::Velvet => ReverbKind::Velvet,
             ReverbName::Spectral => ReverbKind::Spectral,
+            ReverbName::Blocks | ReverbName::BlocksMdct => ReverbKind::Blocks,
         };
+        settings.blocks.mdct = matches!(self.reverb, ReverbName::BlocksMdct);
         settings.layout = match self.layout {
             LayoutName::Binaural => Layout::Binaural,
             LayoutName::Mono => Layout::Mono,

@@ -2,7 +2,7 @@
 
 use crate::dsp::LANES;
 use crate::output::prepare_for_rate;
-use crate::{Error, Head, Layout, ReverbKind};
+use crate::{BlocksSettings, Error, Head, Layout, ReverbKind};
 use std::fmt::Display;
 use std::ops::RangeInclusive;
 
@@ -18,6 +18,8 @@ pub struct EngineSettings {
     pub head: Head,
     /// The default is `Ambisonic`.
     pub reverb: ReverbKind,
+    /// Used if `reverb` is `Blocks`.
+    pub blocks: BlocksSettings,
     /// How many sources and ambiences there may be, up to 65,536. One that has ended counts until
     /// its last sound has arrived. The default is 256.
     pub max_sources: usize,
@@ -42,6 +44,7 @@ impl Default for EngineSettings {
             layout: Layout::default(),
             head: Head::default(),
             reverb: ReverbKind::default(),
+            blocks: BlocksSettings::default(),
             max_sources: 256,
             voices: 128,
             early_paths: 100,

@@ -1,6 +1,7 @@
 //! What a source plays: a clip in memory, or a stream that the game fills.
 
 use crate::Error;
+use crate::reverb::ClipSpectra;
 use sonobake_format::resample::Resampler;
 use std::fmt;
 use std::sync::Arc;
@@ -63,6 +64,8 @@ pub(crate) struct Sound {
     pub playback: Playback,
     /// The mean square, by which sources are ranked.
     pub power: f32,
+    /// Only for the `Blocks` reverberator.
+    pub spectra: Option<ClipSpectra>,
 }
 
 impl Sound {
@@ -91,7 +94,7 @@ impl Sound {
         };
         let energy: f64 = samples.iter().map(|&sample| f64::from(sample * sample)).sum();
         let power = (energy / samples.len() as f64) as f32;
-        Ok(Self { samples: samples.into(), sample_rate, playback, power })
+        Ok(Self { samples: samples.into(), sample_rate, playback, power, spectra: None })
     }
 }
 

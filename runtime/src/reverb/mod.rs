@@ -5,6 +5,7 @@
 //! voice, and plays each one's own response.
 
 mod ambisonic;
+mod blocks;
 mod contrast;
 mod pair;
 mod spectral;
@@ -14,12 +15,14 @@ mod tests;
 mod velvet;
 mod widener;
 
+pub use blocks::BlocksSettings;
+pub(crate) use blocks::ClipSpectra;
 pub use velvet::PresetReverb;
 pub(crate) use velvet::PresetTail;
 pub(crate) use widener::Widener;
 
 use crate::dsp::{Block, Field};
-use crate::{Bands, Clip, SourceParameters};
+use crate::{Bands, Clip, EngineSettings, SourceParameters};
 
 /// The shortest and the longest decay that a tail is asked for, in seconds.
 pub(crate) const T60_RANGE_S: [f32; 2] = [0.05, 30.0];
@@ -35,6 +38,8 @@ pub enum ReverbKind {
     Velvet,
     /// Convolution with shaped noise: the smoothest, and with no colour of its own.
     Spectral,
+    /// Each source's own images and decay profile, in the frequency domain. It scales by masking.
+    Blocks,
 }
 
 /// A reverberator of either shape.
@@ -46,11 +51,15 @@ pub(crate) enum Reverbs {
 
 impl ReverbKind {
     /// Every kind, the default first.
-    pub const ALL: &[Self] = &[Self::Ambisonic, Self::Velvet, Self::Spectral];
+    pub const ALL: &[Self] = &[Self::Ambisonic, Self::Velvet, Self::Spectral, Self::Blocks];
 
-    /// Builds `tails` tails, or a reverberator for voices numbered below `voices`.
-    pub(crate) fn build(self, sample_rate: u32, tails: usize, _voices: usize) -> Reverbs {
+    /// Builds an engine's tails, or a reverberator for all of its voices.
+    pub(crate) fn build(self, settings: &EngineSettings) -> Reverbs {
+        let EngineSettings { sample_rate, tails, max_sources, blocks, .. } = *settings;
         match self {
+            Self::Blocks => {
+                Reverbs::PerVoice(Box::new(blocks::Pipeline::new(sample_rate, max_sources, blocks)))
+            }
             Self::Velvet => shared(tails, |variant| velvet::BakedTail::new(sample_rate, variant)),
             Self::Spectral => Reverbs::Shared(spectral::tails(sample_rate, tails)),
             Self::Ambisonic => {

@@ -51,11 +51,10 @@ struct Stage {
 impl Renderer {
     pub(super) fn new(settings: &EngineSettings, queues: AudioEnd) -> (Self, Wiring) {
         let EngineSettings { sample_rate, max_sources, .. } = *settings;
-        let (tails, voice_reverb) =
-            match settings.reverb.build(sample_rate, settings.tails, max_sources) {
-                Reverbs::Shared(tails) => (tails, None),
-                Reverbs::PerVoice(reverb) => (Vec::new(), Some(reverb)),
-            };
+        let (tails, voice_reverb) = match settings.reverb.build(settings) {
+            Reverbs::Shared(tails) => (tails, None),
+            Reverbs::PerVoice(reverb) => (Vec::new(), Some(reverb)),
+        };
         let of_tails = tails.first().map(|tail| tail.latency());
         let of_voices = voice_reverb.as_ref().map(|reverb| reverb.latency().max(LOOKAHEAD));
         let wiring = Wiring {

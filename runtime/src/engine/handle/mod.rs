@@ -10,6 +10,7 @@ use super::signal::Sound;
 use super::source::{Kind, Source};
 use super::{Clip, EngineSettings, Playback, Signal, SourceSettings, validate};
 use crate::dsp::FADE_S;
+use crate::reverb::{ClipSpectra, ReverbKind};
 use crate::{Emitter, Error, Listener, Lookup, SourceParameters};
 use sonobake_format::units::db_to_amplitude;
 use std::collections::BTreeMap;
@@ -102,7 +103,11 @@ impl Engine {
         sample_rate: u32,
         playback: Playback,
     ) -> Result<Clip, Error> {
-        Ok(Clip(Arc::new(Sound::new(samples, sample_rate, playback, self.settings.sample_rate)?)))
+        let EngineSettings { sample_rate: own_rate, reverb, blocks, .. } = self.settings;
+        let mut sound = Sound::new(samples, sample_rate, playback, own_rate)?;
+        sound.spectra = (reverb == ReverbKind::Blocks)
+            .then(|| ClipSpectra::new(&sound.samples, own_rate, blocks.mdct));
+        Ok(Clip(Arc::new(sound)))
     }
 
     /// Starts a point source. It is not heard until it has an emitter or parameters.

@@ -35,6 +35,12 @@ impl Reverb {
         self.profile = (!self.slopes.is_empty()).then_some(tail.profile);
     }
 
+    /// Its energy against time, and when that starts.
+    pub(crate) fn energy_response(&self) -> (DecayProfile, f32) {
+        let build_up_s = if self.profile.is_some() { 0.0 } else { self.build_up_s };
+        (self.tail().profile, self.predelay_s + build_up_s)
+    }
+
     fn tail(&self) -> Tail {
         let profile = self.profile.unwrap_or_else(|| {
             let mut profile = SILENT_PROFILE;

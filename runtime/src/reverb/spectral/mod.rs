@@ -5,7 +5,7 @@
 //! the rest into long ones, whose work is spread over the blocks that they span.
 
 mod kernel;
-mod noise;
+pub(super) mod noise;
 mod stage;
 
 use super::pair::Pair;

@@ -11,7 +11,7 @@ use std::f32::consts::SQRT_2;
 use std::ops::Range;
 
 /// The length of the loop in hops: about 2.7 s.
-pub(super) const LOOP_HOPS: usize = 256;
+pub(crate) const LOOP_HOPS: usize = 256;
 
 /// The bands that are evened. The others are wide enough to be steady by chance.
 const EVENED: usize = 6;
@@ -32,7 +32,7 @@ fn band_edges_hz(band: usize) -> [f32; 2] {
 }
 
 /// Noise of `length` samples in each band. The bands sum to white noise of unit variance.
-pub(super) fn band_noise(sample_rate: u32, length: usize) -> [Vec<f32>; BANDS] {
+pub(crate) fn band_noise(sample_rate: u32, length: usize) -> [Vec<f32>; BANDS] {
     let (mut transform, mut dice) = (Transform::new(length), Dice(1));
     std::array::from_fn(|band| {
         let bin = |hz: f32| ((hz / sample_rate as f32).min(0.5) * length as f32) as usize;
