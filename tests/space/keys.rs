@@ -1,6 +1,6 @@
 //! Where keys are placed.
 
-use crate::model::{Model, frames};
+use crate::model::{Model, frames, total_db};
 
 /// The keys do not depend on the rays, so few are traced.
 const DRAFT: &str = "[bake]\nquality = 'draft'\n";
@@ -56,6 +56,22 @@ fn two_doorways_at_one_corner_have_a_key_each() {
         .bake(DRAFT);
     assert_eq!(level.keys_in([4.9, 0.0, 4.4], [5.1, 2.1, 5.3]), 1, "{:?}", level.keys());
     assert_eq!(level.keys_in([5.5, 0.0, 3.9], [6.4, 2.1, 4.1]), 1, "{:?}", level.keys());
+}
+
+#[test]
+fn a_doorways_key_does_not_make_the_rest_of_the_next_room_louder() {
+    let rooms = || {
+        Model::default().block([0.0; 3], [14.0, 3.0, 6.0]).wall([6.9, 7.1], [0.0, 6.0], [2.5, 3.5])
+    };
+    let mut placed = rooms().bake("");
+    let pairs = [([3.0, 1.6, 5.0], [11.0, 1.4, 5.0]), ([5.5, 1.6, 0.8], [9.5, 1.4, 1.0])];
+    for (listener, source) in pairs {
+        let keys = format!("[[key]]\nat = {listener:?}\n[[key]]\nat = {source:?}\n");
+        let mut traced = rooms().bake(&format!("{keys}[bake]\nkeys = 'listed'"));
+        let [db, expected] =
+            [&mut placed, &mut traced].map(|it| total_db(&it.hear(listener, source)));
+        assert!((db - expected).abs() < 1.5, "{db} dB against {expected} at {listener:?}");
+    }
 }
 
 #[test]

@@ -122,7 +122,7 @@ fn read_edge(reader: &mut Reader) -> Option<Edge> {
 
 fn write_waypoint(writer: &mut Writer, waypoint: &Waypoint, index: usize) {
     writer.place(to_millimetres(waypoint.point));
-    writer.number(waypoint.shares.len() as i32);
+    writer.number(2 * waypoint.shares.len() as i32 + i32::from(waypoint.is_in_doorway));
     for share in &waypoint.shares {
         writer.number(share.key as i32);
         writer.number(share.weight.into());
@@ -136,7 +136,9 @@ fn write_waypoint(writer: &mut Writer, waypoint: &Waypoint, index: usize) {
 fn read_waypoint(reader: &mut Reader, index: usize, keys: usize) -> Option<Waypoint> {
     let [point] = in_reach([reader.place()?])?;
     let mut waypoint = Waypoint::new(point);
-    for _ in 0..reader.count(MAX_SHARES)? {
+    let kind = reader.count(2 * MAX_SHARES + 1)?;
+    waypoint.is_in_doorway = kind % 2 == 1;
+    for _ in 0..kind / 2 {
         let key = reader.count(keys.checked_sub(1)?)? as u32;
         let weight = reader.count(255).filter(|weight| *weight > 0)? as u8;
         waypoint.shares.push(KeyShare { key, weight });

@@ -18,6 +18,9 @@ pub const NEAR_WAYPOINTS: usize = 48;
 /// Most searches end within this many waypoints, and finding them is much cheaper.
 const FIRST_FEW: usize = 10;
 
+/// A waypoint in a doorway counts half as much at this distance, in metres.
+const DOORWAY_REACH_M: f32 = 1.2;
+
 /// A key, and how much it counts at a waypoint.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[expect(clippy::exhaustive_structs, reason = "it is stored as this pair")]
@@ -34,6 +37,8 @@ pub struct KeyShare {
 pub struct Waypoint {
     /// Where it is, in whole millimetres.
     pub point: Vec3,
+    /// Whether it is in or by a doorway, where the sound is unlike that of either room.
+    pub is_in_doorway: bool,
     /// The keys nearest to it by the way through the air.
     pub shares: ArrayVec<KeyShare, MAX_SHARES>,
     /// The earlier waypoints that it is linked to. Each is in its sight.
@@ -44,6 +49,13 @@ impl Waypoint {
     /// A waypoint with no keys and no links.
     pub fn new(point: Vec3) -> Self {
         Self { point: super::snap(point), ..Self::default() }
+    }
+
+    /// How much it counts at a squared distance, against a waypoint that is in no doorway.
+    #[inline]
+    pub fn reach(&self, distance_squared: f32) -> f32 {
+        let half = DOORWAY_REACH_M * DOORWAY_REACH_M;
+        if self.is_in_doorway { half / (half + distance_squared) } else { 1.0 }
     }
 }
 

@@ -12,6 +12,9 @@ use rayon::prelude::*;
 use regions::Filling;
 use sonobake_format::space::{Edge, Space, Waypoint, Waypoints};
 
+/// A waypoint this close to a doorway's site, in metres, is by that doorway.
+const BY_DOORWAY_M: f32 = 1.3;
+
 /// Fills in the keys and the waypoints, and drops the edges that are buried in solids.
 pub(super) fn chart(
     level: &Level,
@@ -40,6 +43,15 @@ pub(super) fn chart(
     space.keys =
         order.iter().take_while(|index| is_key(**index)).map(|index| sites[*index].point).collect();
     let mut waypoints = renumbered(&everywhere, &order);
+    let doorways = sites.iter().filter(|site| site.is_doorway);
+    let doorways = Waypoints::new(doorways.map(|site| Waypoint::new(site.point)).collect());
+    for (waypoint, &index) in waypoints.iter_mut().zip(&order) {
+        let nearest = doorways.nearest_expecting::<2>(waypoint.point).next();
+        waypoint.is_in_doorway = match sites.get(index) {
+            Some(site) => site.is_doorway,
+            None => nearest.is_some_and(|(squared, _)| squared < BY_DOORWAY_M * BY_DOORWAY_M),
+        };
+    }
     shares::assign(space, &mut waypoints);
     space.waypoints = Waypoints::new(waypoints);
 

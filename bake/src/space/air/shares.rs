@@ -27,7 +27,7 @@ pub(super) fn assign(space: &Space, waypoints: &mut [Waypoint]) {
                 && !space.doors.lie_between(waypoint.point, at);
             let length =
                 if is_seen { waypoint.point.distance(at) } else { HIDDEN * length }.max(0.1);
-            (key, 1.0 / (length * length * length))
+            (key, graph[key as usize].reach(length * length) / (length * length * length))
         };
         let weights: Vec<(u32, f32)> = keys.iter().map(weigh).collect();
         let most = weights.iter().fold(0.0, |most, (_, weight)| weight.max(most));

@@ -22,6 +22,8 @@ pub(super) struct Site {
     pub point: Vec3,
     /// Whether it is one of the scene's own keys.
     pub is_listed: bool,
+    /// Whether it was placed for a door or a doorway.
+    pub is_doorway: bool,
 }
 
 /// The listed sites in their order, then the placed ones.
@@ -39,7 +41,7 @@ pub(super) fn choose(
             let place = level.place(given);
             warnings.add(format!("the key at {place} lies in a face, and was moved 5 cm off it"));
         }
-        sites.push(Site { point, is_listed: true });
+        sites.push(Site { point, is_listed: true, is_doorway: false });
     }
     let listed: Vec<Vec3> = sites.iter().map(|site| site.point).collect();
     let openings = doorways::find(space, floors);
@@ -48,10 +50,11 @@ pub(super) fn choose(
         let is_twin = |key: &Vec3| key.distance(*point) < 0.4 && are_together(space, *key, *point);
         !listed.iter().any(is_twin)
     };
-    let placed = over_floors.into_iter().chain(openings.into_iter().filter(is_new));
-    sites.extend(placed.map(|point| Site { point, is_listed: false }));
+    let placed = |is_doorway| move |point| Site { point, is_listed: false, is_doorway };
+    sites.extend(over_floors.into_iter().map(placed(false)));
+    sites.extend(openings.into_iter().filter(is_new).map(placed(true)));
     if sites.is_empty() {
-        sites.extend(middle_of_casket(&space.shape).map(|point| Site { point, is_listed: false }));
+        sites.extend(middle_of_casket(&space.shape).map(placed(false)));
     }
     sites
 }

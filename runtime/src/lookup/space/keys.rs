@@ -56,7 +56,11 @@ fn waypoints_near(space: &Space, point: Vec3, open: &[f32]) -> ArrayVec<(u32, f3
         if waypoint.shares.is_empty() {
             continue;
         }
-        let mut weight = unfaded * space.shape.clearance(point, waypoint.point, FADE_M);
+        let unhidden = unfaded * waypoint.reach(distance_squared);
+        if unhidden <= floor {
+            continue;
+        }
+        let mut weight = unhidden * space.shape.clearance(point, waypoint.point, FADE_M);
         if weight > 0.0 {
             space.doors.each_crossed(point, waypoint.point, |door| {
                 weight *= space.doors[door].opening_from(point, open[door]);
