@@ -14,69 +14,25 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
+import plans
 from measure import ROOT, build, print_table
 
 AIM_US = 10.0
 MOST_GROWTH = 1.5
-WALKS = 300
+WALKS = 200
 ROUNDS = 3
-
-ROOM_M = (5.0, 3.0, 4.0)
-REAL_LEVELS = {
-    "church": ("ctk_church/ctk_church.obj", 1.0),
-    "dutility": ("redeclipse_dutility/dutility.obj", 0.05),
-    "dungeon": ("recast/dungeon.obj", 1.0),
-}
-
-
-def block_of_rooms(folder: Path, columns: int, rows: int) -> Path:
-    """A scene of rooms side by side, with a doorway in each wall between two of them."""
-    width, height, depth = ROOM_M
-    quads = [
-        [(0.0, y, 0.0), (columns * width, y, 0.0)]
-        + [(columns * width, y, rows * depth), (0.0, y, rows * depth)]
-        for y in (0.0, height)
-    ]
-
-    def wall(x: float, z: float, dx: float, dz: float, doorway: float | None) -> None:
-        pieces = [(0.0, 1.0, 0.0)]
-        if doorway is not None:
-            end = doorway + 0.9 / (dx + dz)
-            pieces = [(0.0, doorway, 0.0), (doorway, end, 2.1), (end, 1.0, 0.0)]
-        for start, stop, low in pieces:
-            corners = [(start, low), (stop, low), (stop, height), (start, height)]
-            quads.append([(x + dx * along, y, z + dz * along) for along, y in corners])
-
-    for column in range(columns + 1):
-        for row in range(rows + 1):
-            x, z, doorway = column * width, row * depth, 0.1 + (7 * column + 3 * row) % 5 * 0.13
-            if row < rows:
-                wall(x, z, 0.0, depth, doorway if 0 < column < columns else None)
-            if column < columns:
-                wall(x, z, width, 0.0, doorway if 0 < row < rows else None)
-
-    name = f"rooms{columns * rows}"
-    faces = ("".join(f"v {x} {y} {z}\n" for x, y, z in quad) + "f -4 -3 -2 -1\n" for quad in quads)
-    (folder / f"{name}.obj").write_text("".join(faces))
-    return scene_of(folder / f"{name}.toml", folder / f"{name}.obj", 1.0)
-
-
-def scene_of(scene: Path, mesh: Path, scale: float) -> Path:
-    material = "{ absorption = 0.2, scattering = 0.3 }"
-    scene.write_text(f"[[mesh]]\nfile = '{mesh}'\nscale = {scale}\nmaterial = {material}\n")
-    return scene
 
 
 def scenes(folder: Path) -> dict[str, Path]:
-    found = {
-        "two-rooms": ROOT / "scenes/two-rooms/scene.toml",
-        "fourteen-rooms": ROOT / "scenes/fourteen-rooms/scene.toml",
-        "140 rooms": block_of_rooms(folder, 14, 10),
-        "560 rooms": block_of_rooms(folder, 28, 20),
-    }
+    """Each level's scene. Those that are not among the examples are written in the folder."""
+    texts = {"140 rooms": plans.grid_of_rooms(14, 10), "560 rooms": plans.grid_of_rooms(28, 20)}
     if data := os.environ.get("SONOBAKE_TEST_DATA"):
-        for name, (mesh, scale) in REAL_LEVELS.items():
-            found[name] = scene_of(folder / f"{name}.toml", ROOT / data / "meshes" / mesh, scale)
+        texts |= plans.real_levels(ROOT / data / "meshes")
+    examples = "two-rooms", "fourteen-rooms"
+    found = {name: ROOT / "scenes" / name / "scene.toml" for name in examples}
+    for name, text in texts.items():
+        found[name] = folder / f"{name}.toml"
+        found[name].write_text(text)
     return found
 
 
@@ -86,6 +42,18 @@ def answer(*command: str | Path) -> dict[str, Any]:
         subprocess.run(command, check=True, capture_output=True).stdout
     )
     return printed
+
+
+def speed_row(name: str, level: dict[str, Any]) -> list[str]:
+    size = [str(level["faces"]), str(level["keys"]), f"{level['bytes'] / 1e3:.0f}"]
+    opening = [f"{level['open_ms']:.2f}", f"{level['ready_ms']:.1f}", str(level["held_kb"])]
+    times = ["{:.1f} ({:.0f})".format(*level[f"{kind}_us"]) for kind in ("all", "seen", "hidden")]
+    return [name, *size, *opening, *times]
+
+
+def smoothness_row(name: str, level: dict[str, Any]) -> list[str]:
+    changes = [f"{db:.2f}" for db in level["step_db"]]
+    return [name, str(level["steps"]), *changes, str(level["jumps"]), f"{level['swap_db']:.2f}"]
 
 
 def main() -> int:
@@ -105,26 +73,11 @@ def main() -> int:
         f" and the 99th percentile, from the middle one of {ROUNDS} runs. Ready is from the bytes"
         " to the first answer, and Held is what the process has grown by then.\n"
     )
-    print_table(
-        ["Level", "Faces", "Keys", "Pack, KB", "Open, ms", "Ready, ms", "Held, KB"]
-        + ["Lookup, µs", "In sight, µs", "Hidden, µs"],
-        (
-            [name, str(level["faces"]), str(level["keys"]), f"{level['bytes'] / 1e3:.0f}"]
-            + [f"{level['open_ms']:.2f}", f"{level['ready_ms']:.1f}", str(level["held_kb"])]
-            + ["{:.1f} ({:.0f})".format(*level[f"{kind}_us"]) for kind in ("all", "seen", "hidden")]
-            for name, level in levels.items()
-        ),
-    )
+    head = "Level|Faces|Keys|Pack, KB|Open, ms|Ready, ms|Held, KB|Lookup, µs|In sight|Hidden"
+    print_table(head.split("|"), (speed_row(*level) for level in levels.items()))
     print("The change of the total level at 1 kHz on those steps, where it is above -60 dB.\n")
-    print_table(
-        ["Level", "Steps", "Median, dB", "99th percentile, dB", "Most, dB", "Over 2 dB"]
-        + ["Ends swapped, most dB"],
-        (
-            [name, str(level["steps"]), *(f"{db:.2f}" for db in level["step_db"])]
-            + [str(level["jumps"]), f"{level['swap_db']:.2f}"]
-            for name, level in levels.items()
-        ),
-    )
+    head = "Level|Steps|Median, dB|99th percentile, dB|Most, dB|Over 2 dB|Ends swapped, most dB"
+    print_table(head.split("|"), (smoothness_row(*level) for level in levels.items()))
 
     growth = levels["560 rooms"]["hidden_us"][0] / levels["140 rooms"]["hidden_us"][0]
     slow = [name for name, level in levels.items() if level["all_us"][0] > AIM_US]
