@@ -36,8 +36,6 @@ pub(crate) fn step_seconds(cell: f32) -> f32 {
 /// What a simulation costs at most, known without cutting its grid.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Cost {
-    /// Cells along x, y and z, absorbing layer included.
-    pub dimensions: [usize; 3],
     /// The memory of the grid and the solver, without recordings.
     pub bytes: u64,
     /// The time of one step on one Zen 4 core.
@@ -51,7 +49,6 @@ pub(crate) fn estimate(bounds: Bounds, cell: f32) -> Cost {
     let frame = Frame::new(bounds, cell);
     let cells: f64 = frame.size.iter().map(|&count| count as f64).product();
     Cost {
-        dimensions: frame.in_world_order(frame.size),
         bytes: (solver::state_bytes(frame.size) + WALL_BYTES_PER_CELL * cells) as u64,
         core_seconds_per_step: cells / CELLS_PER_CORE_SECOND,
     }

@@ -60,11 +60,6 @@ impl Grid {
         Ok(Self { frame, cells, spaces, slivers, gaps, bvh: geometry.bvh() })
     }
 
-    /// How many cells cover the bounds along x, y and z.
-    pub(crate) fn cells(&self) -> [usize; 3] {
-        self.frame.inside()
-    }
-
     /// The open share of the link from `cell` to the next along `axis`; zero if it is cut.
     pub(crate) fn aperture(&self, cell: [usize; 3], axis: usize) -> f32 {
         let links = self.node(self.frame.of_world(cell)).links;

@@ -38,6 +38,19 @@ pub(in crate::wave) trait Lanes:
 #[derive(Clone, Copy)]
 pub(super) struct Portable([f32; LANES]);
 
+impl Portable {
+    /// Unlike `array::from_fn` this is sure to be inlined, without which a step is many times slower.
+    #[inline(always)]
+    fn from_fn(value: impl Fn(usize) -> f32) -> Self {
+        let (mut values, mut lane) = ([0.0; LANES], 0);
+        while lane < LANES {
+            values[lane] = value(lane);
+            lane += 1;
+        }
+        Self(values)
+    }
+}
+
 impl Lanes for Portable {
     #[inline(always)]
     unsafe fn splat(value: f32) -> Self {
@@ -52,7 +65,7 @@ impl Lanes for Portable {
 
     #[inline(always)]
     unsafe fn from_bytes(bytes: &[u8; LANES]) -> Self {
-        Self(std::array::from_fn(|lane| f32::from(bytes[lane])))
+        Self::from_fn(|lane| f32::from(bytes[lane]))
     }
 
     #[inline(always)]
@@ -63,12 +76,12 @@ impl Lanes for Portable {
 
     #[inline(always)]
     fn lower(self, below: Self) -> Self {
-        Self(std::array::from_fn(|i| if i == 0 { below.0[LANES - 1] } else { self.0[i - 1] }))
+        Self::from_fn(|i| if i == 0 { below.0[LANES - 1] } else { self.0[i - 1] })
     }
 
     #[inline(always)]
     fn upper(self, above: Self) -> Self {
-        Self(std::array::from_fn(|i| if i == LANES - 1 { above.0[0] } else { self.0[i + 1] }))
+        Self::from_fn(|i| if i == LANES - 1 { above.0[0] } else { self.0[i + 1] })
     }
 }
 
@@ -78,7 +91,7 @@ macro_rules! operator {
             type Output = Self;
             #[inline(always)]
             fn $method(self, other: Self) -> Self {
-                Self(std::array::from_fn(|lane| self.0[lane].$method(other.0[lane])))
+                Self::from_fn(|lane| self.0[lane].$method(other.0[lane]))
             }
         }
 
