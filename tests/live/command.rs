@@ -110,3 +110,16 @@ fn a_take_that_cannot_be_performed_says_why() {
     }
     assert!(!folder.path("out.wav").exists());
 }
+
+#[test]
+fn every_vector_width_gives_the_same_sound() {
+    let folder = folder(&scene(&TWO_ROOMS), 1, [[3.0, 1.6, 5.0], [11.0, 1.4, 5.0]], "");
+    folder.write("scene.toml", scene(&TWO_ROOMS) + "[bake]\nquality = 'draft'");
+    let [plain, widest] = [Some("portable"), None].map(|width| {
+        let mut command = folder.command("render take.toml -o out.wav --layout mono --live");
+        command.envs(width.map(|width| ("SONOBAKE_SIMD", width)));
+        assert!(command.output().unwrap().status.success());
+        folder.read("out.wav")
+    });
+    assert!(plain == widest);
+}

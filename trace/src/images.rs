@@ -7,7 +7,7 @@ use crate::paths::Launcher;
 use crate::{Plane, Ray, Scene, spectrum};
 
 /// The most reflections that an image source has.
-pub const MAX_ORDER: usize = 3;
+const MAX_ORDER: usize = 3;
 
 /// Paths are checked to a point this far from the listener. Between points on a grid many a path
 /// runs exactly into a corner, where both orders of the two walls, or neither, would pass.
@@ -39,30 +39,19 @@ impl Mirrors {
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct Image {
-    /// Where the image stands: `offset + gradient * source`.
+    /// Where the image stands.
     pub position: Vec3,
     /// How the image moves as the source does. Its transpose turns the heading at the listener
     /// into the direction in which the sound left the source.
     pub gradient: Mat3,
-    /// The image of a source at the origin.
-    pub offset: Vec3,
     /// The share of energy that the faces mirror: neither absorbed nor scattered. Distance and
     /// air are not counted.
     pub reflectance: Bands,
-    order: usize,
-    points: [Vec3; MAX_ORDER],
-}
-
-impl Image {
-    /// Where the path meets each plane, from the source on, to within a few millimetres.
-    pub fn points(&self) -> &[Vec3] {
-        &self.points[..self.order]
-    }
 }
 
 impl Scene {
     /// The image of `source` in `planes`, taken in order, if its path to `listener` meets a face
-    /// of each and nothing else. At most [`MAX_ORDER`] planes.
+    /// of each and nothing else. At most three planes.
     pub fn image(&self, source: Vec3, listener: Vec3, planes: &[u32]) -> Option<Image> {
         let mut transform = Affine3A::IDENTITY;
         let mut images = [source; MAX_ORDER];
@@ -72,22 +61,17 @@ impl Scene {
         }
 
         let mut reflectance = [1.0; BANDS];
-        let mut points = [Vec3::ZERO; MAX_ORDER];
         let mut from = listener + NUDGE_M;
         for (index, &id) in planes.iter().enumerate().rev() {
             let ray = Ray::between(from, images[index]);
             let strike = self.strike(ray).filter(|strike| strike.plane == id)?;
             reflectance = spectrum::product(reflectance, strike.surface.opaque.mirrored.share);
             from = ray.at(strike.stop(&ray));
-            points[index] = from;
         }
         self.is_clear(from, source).then(|| Image {
             position: transform.transform_point3(source),
             gradient: transform.matrix3.into(),
-            offset: transform.translation.into(),
             reflectance,
-            order: planes.len(),
-            points,
         })
     }
 

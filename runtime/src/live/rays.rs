@@ -50,10 +50,10 @@ impl Rays {
         let spheres: Vec<_> = sources.iter().map(Source::sphere).collect();
         let receivers = Receivers::new(&around.scene, &spheres);
         let tracer = Tracer::new(&around.scene, &receivers, self.settings);
-        let kept = f64::from(libm::expf(-seconds / FREE_PATH_S));
-        self.lately.free_path_sum *= kept;
-        self.lately.free_path_weight *= kept;
-        self.credit = self.credit.max(if is_urgent { 0.0 } else { f32::MIN });
+        self.lately.fade(libm::expf(-seconds / FREE_PATH_S));
+        if is_urgent {
+            self.credit = 0.0;
+        }
         self.credit += seconds * self.segments_per_s;
         while self.credit > 0.0 {
             let (seed, rays) = next_rays(self.seed, &mut self.traced, BATCH);

@@ -8,15 +8,12 @@ mod tests;
 use glam::Vec3;
 use sonobake_format::bounds::Bounds;
 
-use crate::lanes::Supported;
+use crate::lanes::{Kernel, Lanes, Supported};
 use crate::tree::Tree;
 use crate::triangle::{self, Corners};
 use crate::{Hit, Ray};
 use leaf::Leaf;
 use query::{Collector, Each, Found, Query};
-
-/// Faces closer than this, in metres, are one face that was modelled twice.
-pub(crate) const COINCIDENT_M: f32 = 2e-4;
 
 /// A bounding volume hierarchy over two-sided triangles.
 ///
@@ -59,7 +56,7 @@ impl Bvh {
     }
 
     /// The box round all triangles; [`Bounds::EMPTY`] if there are none.
-    pub fn bounds(&self) -> Bounds {
+    pub(crate) fn bounds(&self) -> Bounds {
         self.bounds
     }
 
@@ -77,20 +74,6 @@ impl Bvh {
     /// Whether nothing lies between two points.
     pub fn is_clear(&self, from: Vec3, to: Vec3) -> bool {
         !self.any_hit(Ray::between(from, to))
-    }
-
-    /// Every face that the ray crosses, the nearest first. A shared edge or a doubled face
-    /// counts once.
-    pub fn hits(&self, ray: Ray) -> Vec<Hit> {
-        let mut hits = Vec::new();
-        self.each_hit(ray, |hit| hits.push(hit));
-        hits.sort_by(|a, b| a.distance.total_cmp(&b.distance).then(a.triangle.cmp(&b.triangle)));
-        hits.dedup_by(|next, kept| {
-            (next.distance - kept.distance) * -kept.normal.dot(ray.direction) < COINCIDENT_M
-                && next.normal.dot(kept.normal) > 0.999
-                || next.distance - kept.distance < COINCIDENT_M
-        });
-        hits
     }
 
     /// The geometry's nearest point to `point`, if one lies within `radius`.
@@ -119,7 +102,7 @@ impl Bvh {
     }
 
     /// Calls `visit` with the index of each triangle whose own box overlaps `region`.
-    pub fn overlapping(&self, region: Bounds, mut visit: impl FnMut(u32)) {
+    pub(crate) fn overlapping(&self, region: Bounds, mut visit: impl FnMut(u32)) {
         self.tree.search(
             |bounds| bounds.intersection(region).map(|_| 0.0),
             |leaf| {
@@ -136,6 +119,13 @@ impl Bvh {
     /// Calls `visit` with every triangle that the ray meets, in no useful order.
     pub(crate) fn each_hit(&self, ray: Ray, mut visit: impl FnMut(Hit)) {
         self.ask(&ray, Each(|found: Found| visit(found.to_hit(self, &ray))));
+    }
+
+    /// [`closest_hit`](Self::closest_hit) for a caller that is itself a kernel.
+    #[inline(always)]
+    pub(crate) fn closest_hit_in<L: Lanes>(&self, ray: &Ray) -> Option<Hit> {
+        let found: Found = Query { bvh: self, ray, collector: None }.run::<L>()?;
+        Some(found.to_hit(self, ray))
     }
 
     /// Keeps the kernels in this crate, where `closest_hit` is inlined into another.

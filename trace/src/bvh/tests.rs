@@ -58,7 +58,9 @@ fn hits_are_those_of_testing_every_triangle() {
             .filter(|&(distance, _)| distance <= f64::from(ray.reach))
             .collect();
         truth.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let hits = bvh.hits(ray);
+        let mut hits = Vec::new();
+        bvh.each_hit(ray, |hit| hits.push(hit));
+        hits.sort_by(|a, b| a.distance.total_cmp(&b.distance));
         assert!(hits.iter().map(|hit| hit.triangle).eq(truth.iter().map(|hit| hit.1)));
         assert_eq!(bvh.closest_hit(ray), hits.first().copied());
         assert_eq!(bvh.any_hit(ray), !truth.is_empty());
@@ -90,7 +92,7 @@ fn no_ray_passes_through_an_edge_or_a_corner() {
                     .count_ones()
                     == 1
                 {
-                    assert_eq!(bvh.hits(Ray::new(target + normal, -normal)).len(), 1, "{target}");
+                    assert!(!bvh.is_clear(target + normal, target - normal), "{target}");
                 }
             }
         }

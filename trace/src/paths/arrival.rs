@@ -26,8 +26,8 @@ pub struct Arrival {
     pub order: u32,
     /// Whether it has passed through a wall.
     pub transmitted: bool,
-    /// Its planes, if it has only been mirrored, and at most [`MAX_ORDER`](crate::MAX_ORDER)
-    /// times. Drop the arrival if an image source for these planes is heard in its place.
+    /// Its planes, if it has only been mirrored, and at most three times. Drop the arrival if an
+    /// image source for these planes is heard in its place.
     pub mirrors: Option<Mirrors>,
 }
 
@@ -40,12 +40,18 @@ pub struct Stats {
     /// The straight segments that they were followed for.
     pub segments: u64,
     /// The lengths of the segments from face to face, each times its energy.
-    pub free_path_sum: f64,
+    pub(super) free_path_sum: f64,
     /// The energies of those segments.
-    pub free_path_weight: f64,
+    pub(super) free_path_weight: f64,
 }
 
 impl Stats {
+    /// Lets these rays count for only a share in the mean free path, beside any that are added.
+    pub fn fade(&mut self, share: f32) {
+        self.free_path_sum *= f64::from(share);
+        self.free_path_weight *= f64::from(share);
+    }
+
     /// The mean distance between two reflections, in metres; zero if no ray met two faces.
     pub fn mean_free_path(&self) -> f32 {
         if self.free_path_weight > 0.0 {

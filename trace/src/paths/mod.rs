@@ -1,6 +1,7 @@
 //! The path tracer: rays from one point, through many reflections, to many receivers.
 
 mod arrival;
+mod batch;
 mod path;
 mod receivers;
 mod sampling;
@@ -14,17 +15,15 @@ use sonobake_format::bands::{BANDS, Bands};
 use sonobake_format::units::{NEAREST_M, SPEED_OF_SOUND};
 
 use crate::Scene;
+use crate::lanes::{Lanes, Supported};
 use crate::scene::Strike;
 use crate::spectrum::{decay, product, scaled, sum};
 pub use arrival::{Arrival, Stats};
+use batch::Batch;
 use path::Path;
 use receivers::Chord;
 pub use receivers::Receivers;
-use sampling::Dice;
 pub(crate) use sampling::Launcher;
-
-/// Ends a ray that is caught in a lossless gap, where time hardly passes.
-const MOST_SEGMENTS: u32 = 1 << 15;
 
 /// The first reflections rain on every receiver. Each later one rains on no more than
 /// `MOST_DROPS`, taken by chance, and the harder for it.
@@ -74,8 +73,8 @@ impl<'a> Tracer<'a> {
     /// Traces the rays with the given indices from `origin`, and hands `sink` what arrives.
     ///
     /// A ray depends on `seed` and its index alone, so batches can be cut anywhere. A batch whose
-    /// size is a power of two, and divides its first index, covers all directions evenly. Arrivals
-    /// come ray by ray.
+    /// size is a power of two, and divides its first index, covers all directions evenly. The
+    /// arrivals of different rays are interleaved, in an order that the batch decides.
     pub fn trace(
         &self,
         origin: Vec3,
@@ -83,60 +82,46 @@ impl<'a> Tracer<'a> {
         rays: Range<u32>,
         sink: &mut dyn FnMut(&Arrival),
     ) -> Stats {
-        let launcher = Launcher::new(seed);
-        let mut stats = Stats::default();
-        let mut chords = Vec::new();
-        for index in rays {
-            let [steering, observing] = launcher.dice(index);
-            let path = Path::launch(origin, &launcher, index, steering);
-            stats += self.follow(path, &mut Ear { chords: &mut chords, dice: observing, sink });
-        }
-        stats
+        Supported::chosen().run(Batch { tracer: self, origin, seed, rays, sink })
     }
 
-    fn follow(&self, mut path: Path, ear: &mut Ear<'_>) -> Stats {
-        let longest = self.settings.longest_s * SPEED_OF_SOUND;
-        let mut stats = Stats { rays: 1, ..Stats::default() };
-        for _ in 0..MOST_SEGMENTS {
-            stats.segments += 1;
-            path.ray.reach = longest - path.length;
-            let strike = self.scene.strike(path.ray);
-            let distance = strike.map_or(path.ray.reach, |strike| strike.stop(&path.ray));
-            if !(self.settings.rain && path.scattered) {
-                self.pass_receivers(&path, distance, ear);
-            }
-            let Some(mut strike) = strike else { break };
-            if path.order > 0 {
-                let weight = sum(path.energy);
-                stats.free_path_sum += f64::from(weight * strike.distance);
-                stats.free_path_weight += f64::from(weight);
-            }
-
-            path.advance(distance);
-            path.energy = product(path.energy, decay(self.air, distance));
-            strike.distance -= distance;
-            let surface = strike.surface;
-            let outcomes =
-                if self.settings.transmission { &surface.permeable } else { &surface.opaque };
-            if self.settings.rain {
-                self.rain(&path, &strike, outcomes.scattered.share, ear);
-            }
-            path.leave(self.scene, strike, outcomes);
-            if !path.survives() {
-                break;
-            }
+    /// Takes a ray to the face that it has struck, and away from it. Returns whether it goes on.
+    #[inline(always)]
+    fn reflect<L: Lanes>(
+        &self,
+        path: &mut Path,
+        strike: &Strike<'_>,
+        ear: &mut Ear<'_>,
+        stats: &mut Stats,
+    ) -> bool {
+        if path.order > 0 {
+            let weight = sum(path.energy);
+            stats.free_path_sum += f64::from(weight * strike.distance);
+            stats.free_path_weight += f64::from(weight);
         }
-        stats
+        let distance = path.ray.reach;
+        path.advance(distance);
+        path.energy = product(path.energy, decay::<L>(self.air, distance));
+        path.ray.reach = self.settings.longest_s * SPEED_OF_SOUND - path.length;
+        let strike = Strike { distance: strike.distance - distance, ..*strike };
+        let surface = strike.surface;
+        let outcomes =
+            if self.settings.transmission { &surface.permeable } else { &surface.opaque };
+        if self.settings.rain {
+            self.rain::<L>(path, &strike, outcomes.scattered.share, ear);
+        }
+        path.leave::<L>(self.scene, &strike, outcomes);
+        path.survives::<L>()
     }
 
     /// A sphere's energy density is the length of the rays within it over its volume.
-    #[inline]
-    fn pass_receivers(&self, path: &Path, distance: f32, ear: &mut Ear<'_>) {
-        self.receivers.cut(&path.ray.within(distance), ear.chords);
+    #[inline(always)]
+    fn pass_receivers<L: Lanes>(&self, path: &mut Path, ear: &mut Ear<'_>) {
+        self.receivers.cut::<L>(&path.ray, &mut ear.chords);
         for &Chord { receiver, start, length } in ear.chords.iter() {
             let sphere = &self.receivers.spheres()[receiver as usize];
             // One random point stands for the chord, in the test of what the centre sees.
-            let point = path.ray.at(start + length * ear.dice.unit());
+            let point = path.ray.at(start + length * path.observing.unit());
             let is_near =
                 point.distance_squared(sphere.centre) <= sphere.clearance * sphere.clearance;
             if !(is_near || self.scene.is_clear(sphere.centre, point)) {
@@ -147,7 +132,7 @@ impl<'a> Tracer<'a> {
                 receiver,
                 length: path.length + further,
                 energy: scaled(
-                    product(path.energy, decay(self.air, further.max(0.0))),
+                    product(path.energy, decay::<L>(self.air, further.max(0.0))),
                     length * sphere.gain,
                 ),
                 heading: path.ray.direction,
@@ -161,7 +146,14 @@ impl<'a> Tracer<'a> {
 
     /// Lambert's law gives cos/π of the scattered energy to each steradian, where the source
     /// gave 1/4π of its own.
-    fn rain(&self, path: &Path, strike: &Strike<'_>, scattered: Bands, ear: &mut Ear<'_>) {
+    #[inline(always)]
+    fn rain<L: Lanes>(
+        &self,
+        path: &mut Path,
+        strike: &Strike<'_>,
+        scattered: Bands,
+        ear: &mut Ear<'_>,
+    ) {
         let energy = product(path.energy, scattered);
         if sum(energy) == 0.0 {
             return;
@@ -172,7 +164,7 @@ impl<'a> Tracer<'a> {
         } else {
             spheres.len().div_ceil(MOST_DROPS).max(1)
         };
-        let first = if stride > 1 { (ear.dice.unit() * stride as f32) as usize } else { 0 };
+        let first = if stride > 1 { (path.observing.unit() * stride as f32) as usize } else { 0 };
         for receiver in (first..spheres.len()).step_by(stride) {
             let sphere = &spheres[receiver];
             let (heading, distance) = (sphere.centre - path.ray.origin).normalize_and_length();
@@ -192,7 +184,7 @@ impl<'a> Tracer<'a> {
                 receiver: receiver as u32,
                 length: path.length + distance,
                 energy: scaled(
-                    product(energy, decay(self.air, distance)),
+                    product(energy, decay::<L>(self.air, distance)),
                     4.0 * stride as f32 * lifted / (square * square.sqrt()),
                 ),
                 heading,
@@ -205,9 +197,8 @@ impl<'a> Tracer<'a> {
     }
 }
 
-/// Where one ray's arrivals go. Its dice are not the path's, so no receiver alters a path.
+/// Where arrivals go.
 struct Ear<'a> {
-    chords: &'a mut Vec<Chord>,
-    dice: Dice,
+    chords: Vec<Chord>,
     sink: &'a mut dyn FnMut(&Arrival),
 }

@@ -4,8 +4,9 @@ use glam::Vec3;
 use sonobake_format::bands::{BANDS, Bands};
 
 use super::sampling::{Dice, Launcher};
+use crate::lanes::Lanes;
 use crate::scene::{Outcome, Outcomes, Strike};
-use crate::spectrum::{flushed, greatest, product, scaled, sum};
+use crate::spectrum::{flushed, greatest, sum};
 use crate::{Mirrors, Ray, Scene};
 
 /// No ray is followed below this share of its energy, which is -90 dB.
@@ -33,10 +34,14 @@ pub(super) struct Path {
     survival: f32,
     fate: f32,
     dice: Dice,
+    /// The dice of whatever listens to the ray, so that no receiver alters its way.
+    pub(super) observing: Dice,
+    pub(super) segments: u32,
 }
 
 impl Path {
-    pub(super) fn launch(origin: Vec3, launcher: &Launcher, index: u32, dice: Dice) -> Self {
+    pub(super) fn launch(origin: Vec3, launcher: &Launcher, index: u32) -> Self {
+        let [dice, observing] = launcher.dice(index);
         let launch = launcher.direction(index);
         Self {
             ray: Ray::new(origin, launch),
@@ -53,10 +58,12 @@ impl Path {
             survival: 1.0,
             fate: launcher.fate(index),
             dice,
+            observing,
+            segments: 0,
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn advance(&mut self, distance: f32) {
         self.ray.origin = self.ray.at(distance);
         self.length += distance;
@@ -64,54 +71,60 @@ impl Path {
     }
 
     /// Leaves the face that the ray has advanced to, by one of the three ways.
-    #[inline]
-    pub(super) fn leave(&mut self, scene: &Scene, strike: Strike<'_>, outcomes: &Outcomes) {
+    #[inline(always)]
+    pub(super) fn leave<L: Lanes>(
+        &mut self,
+        scene: &Scene,
+        strike: &Strike<'_>,
+        outcomes: &Outcomes,
+    ) {
         let band = self.band % BANDS;
         let roll = self.dice.unit() - outcomes.transmitted.chance[band];
         if roll < 0.0 {
-            return self.cross(scene, strike, outcomes.transmitted);
+            let crossed = self.cross(scene, *strike, outcomes.transmitted);
+            return self.weigh::<L>(&crossed);
         }
         self.order += 1;
         self.scattered = roll < outcomes.scattered.chance[band];
         if self.scattered {
             self.ray.direction = self.dice.lambert(strike.normal);
-            self.weigh(&outcomes.scattered);
+            self.weigh::<L>(&outcomes.scattered);
             (self.run, self.mirrors) = (0.0, None);
         } else {
             let direction = self.ray.direction.reflect(strike.normal);
             // One Newton step keeps the length from drifting over thousands of reflections.
             self.ray.direction = direction * (1.5 - 0.5 * direction.length_squared());
-            self.weigh(&outcomes.mirrored);
+            self.weigh::<L>(&outcomes.mirrored);
             self.mirrors = self.mirrors.and_then(|mirrors| mirrors.then(strike.plane));
         }
     }
 
     #[cold]
-    fn cross(&mut self, scene: &Scene, strike: Strike<'_>, outcome: Outcome) {
+    fn cross(&mut self, scene: &Scene, strike: Strike<'_>, outcome: Outcome) -> Outcome {
         let (share, beyond) = scene.cross_wall(self.ray, strike);
         self.advance(beyond);
-        self.weigh(&Outcome { share, ..outcome });
         (self.transmitted, self.scattered, self.mirrors) = (true, false, None);
+        Outcome { share, ..outcome }
     }
 
     /// One ray serves all bands, though their odds differ. Dividing by the mean of the bands'
     /// odds for the whole path, not by the steering band's alone, keeps every weight under eight
     /// (the balance heuristic; Wilkie et al., "Hero wavelength spectral sampling", 2014).
-    #[inline]
-    fn weigh(&mut self, outcome: &Outcome) {
-        let likelihood = product(self.likelihood, outcome.chance);
-        let scale = 1.0 / sum(likelihood).max(1e-12);
-        self.likelihood = flushed(scaled(likelihood, scale));
-        self.energy = flushed(scaled(product(self.energy, outcome.share), scale));
+    #[inline(always)]
+    fn weigh<L: Lanes>(&mut self, outcome: &Outcome) {
+        let likelihood = L::load(&self.likelihood) * L::load(&outcome.chance);
+        let scale = L::splat(1.0 / sum(likelihood.row()).max(1e-12));
+        self.likelihood = flushed((likelihood * scale).row());
+        self.energy = flushed((L::load(&self.energy) * L::load(&outcome.share) * scale).row());
     }
 
     /// Russian roulette. The share of rays that go on is the fourth root of their energy: a
     /// tenth at -40 dB. Fates are spread evenly, so the thinning itself adds almost no noise.
-    #[inline]
-    pub(super) fn survives(&mut self) -> bool {
+    #[inline(always)]
+    pub(super) fn survives<L: Lanes>(&mut self) -> bool {
         let energy = greatest(self.energy) * self.survival;
         let survival = energy.sqrt().sqrt().min(self.survival);
-        self.energy = scaled(self.energy, self.survival / survival);
+        self.energy = (L::load(&self.energy) * L::splat(self.survival / survival)).row();
         self.survival = survival;
         survival > self.fate && energy > FLOOR
     }

@@ -6,7 +6,7 @@ use glam::Vec3;
 use sonobake_format::bounds::Bounds;
 use sonobake_format::harmonics::spiral_direction;
 
-use crate::lanes::{Kernel, LANES, Lanes, Row, Supported, each_lane};
+use crate::lanes::{LANES, Lanes, Row, each_lane};
 use crate::tree::{Tree, Visitor};
 use crate::{Ray, Scene};
 
@@ -23,7 +23,6 @@ pub struct Receivers {
     spheres: Vec<Sphere>,
     tree: Tree,
     leaves: Vec<Leaf>,
-    width: Supported,
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -66,7 +65,7 @@ impl Receivers {
             .map(|(id, &(centre, radius))| (id, Bounds::around([centre]).grown(radius)));
         let mut leaves = Vec::new();
         let tree = Tree::build(boxes, |ids| leaves.push(Leaf::new(ids, spheres)));
-        Self { spheres: measured, tree, leaves, width: Supported::chosen() }
+        Self { spheres: measured, tree, leaves }
     }
 
     pub(super) fn spheres(&self) -> &[Sphere] {
@@ -74,9 +73,15 @@ impl Receivers {
     }
 
     /// Replaces `chords` with those of `ray`.
-    pub(super) fn cut(&self, ray: &Ray, chords: &mut Vec<Chord>) {
+    #[inline(always)]
+    pub(super) fn cut<L: Lanes>(&self, ray: &Ray, chords: &mut Vec<Chord>) {
         chords.clear();
-        self.width.run(Cutter { receivers: self, ray, chords });
+        let mut cutter = Cutter { receivers: self, ray, chords };
+        if self.leaves.len() == 1 {
+            Visitor::<L>::visit(&mut cutter, 0, ray.reach);
+        } else {
+            self.tree.traverse::<L>(ray, &mut cutter);
+        }
     }
 }
 
@@ -119,20 +124,6 @@ struct Cutter<'a> {
     receivers: &'a Receivers,
     ray: &'a Ray,
     chords: &'a mut Vec<Chord>,
-}
-
-impl Kernel for Cutter<'_> {
-    type Output = ();
-
-    #[inline(always)]
-    fn run<L: Lanes>(mut self) {
-        let Self { receivers, ray, .. } = self;
-        if receivers.leaves.len() == 1 {
-            Visitor::<L>::visit(&mut self, 0, ray.reach);
-        } else {
-            receivers.tree.traverse::<L>(ray, &mut self);
-        }
-    }
 }
 
 impl<L: Lanes> Visitor<L> for Cutter<'_> {

@@ -57,13 +57,13 @@ pub(super) struct Dice(Pcg64Mcg);
 
 impl Dice {
     /// From 0 up to, but not including, 1.
-    #[inline]
+    #[inline(always)]
     pub(super) fn unit(&mut self) -> f32 {
         unit(self.0.next_u32())
     }
 
     /// A direction by Lambert's law: as likely as its cosine with `normal` is large.
-    #[inline]
+    #[inline(always)]
     pub(super) fn lambert(&mut self, normal: Vec3) -> Vec3 {
         let bits = self.0.next_u64();
         let (sin, cos) = on_circle(unit(bits as u32));
@@ -74,14 +74,14 @@ impl Dice {
     }
 }
 
-#[inline]
+#[inline(always)]
 fn unit(bits: u32) -> f32 {
     (bits >> 8) as f32 / (1 << 24) as f32
 }
 
 /// The sine and cosine of an angle that goes once round as `turn` goes from 0 to 1: a series for
 /// a quarter of the angle, doubled twice.
-#[inline]
+#[inline(always)]
 fn on_circle(turn: f32) -> (f32, f32) {
     let x = (turn - 0.5) * FRAC_PI_2;
     let xx = x * x;

@@ -5,10 +5,12 @@ use sonobake_format::bounds::Bounds;
 
 use super::planes::{self, Plane};
 use super::surface::Surface;
-use crate::bvh::COINCIDENT_M;
 use crate::tree::magnitude;
 use crate::triangle::{self, Corners};
 use crate::{Bvh, Geometry, Hit, Ray};
+
+/// Faces closer than this, in metres, are one face that was modelled twice.
+const COINCIDENT_M: f32 = 2e-4;
 
 /// Rounding moves a hit by less than this share of the coordinates and distances involved.
 pub(super) const ROUNDING: f32 = 1.0 / (1 << 19) as f32;
@@ -88,23 +90,27 @@ impl Body {
 
     #[inline]
     pub(super) fn strike(&self, ray: Ray) -> Option<Strike<'_>> {
-        let hit = self.bvh.closest_hit(ray)?;
+        Some(self.strike_of(&ray, self.bvh.closest_hit(ray)?))
+    }
+
+    #[inline(always)]
+    pub(super) fn strike_of(&self, ray: &Ray, hit: Hit) -> Strike<'_> {
         let face = &self.faces[hit.triangle as usize];
         let skin = face.skin.max(ROUNDING * hit.distance);
         let surface = if face.contested { self.uppermost(ray, hit, skin) } else { face.surface };
-        Some(Strike {
+        Strike {
             distance: hit.distance,
             normal: hit.normal,
             skin,
             plane: face.plane,
             surface: &self.surfaces[surface as usize],
-        })
+        }
     }
 
     /// The material that is heard where faces coincide: that of a face whose front meets the
     /// ray, so that two rooms on one wall each keep their own, and then that of the last.
     #[cold]
-    fn uppermost(&self, ray: Ray, first: Hit, skin: f32) -> u32 {
+    fn uppermost(&self, ray: &Ray, first: Hit, skin: f32) -> u32 {
         let reach = first.distance + skin / first.normal.dot(ray.direction).abs();
         let mut best = (first.front, first.triangle);
         self.bvh.each_hit(ray.within(reach), |hit| best = best.max((hit.front, hit.triangle)));

@@ -8,6 +8,7 @@ mod walls;
 
 use glam::Vec3;
 
+use crate::lanes::Lanes;
 use crate::{Bvh, Geometry, Ray};
 use body::Body;
 pub(crate) use body::Strike;
@@ -79,7 +80,23 @@ impl Scene {
 
     #[inline]
     pub(crate) fn strike(&self, ray: Ray) -> Option<Strike<'_>> {
-        self.objects.iter().fold(self.fixed.strike(ray), |nearest, object| {
+        self.or_nearer_object(&ray, self.fixed.strike(ray))
+    }
+
+    /// [`strike`](Self::strike) for a caller that is itself a kernel.
+    #[inline(always)]
+    pub(crate) fn strike_in<'a, L: Lanes>(&'a self, ray: &Ray, strike: &mut Option<Strike<'a>>) {
+        *strike = match self.fixed.bvh.closest_hit_in::<L>(ray) {
+            Some(hit) => Some(self.fixed.strike_of(ray, hit)),
+            None => None,
+        };
+        if !self.objects.is_empty() {
+            *strike = self.or_nearer_object(ray, *strike);
+        }
+    }
+
+    fn or_nearer_object<'a>(&'a self, ray: &Ray, fixed: Option<Strike<'a>>) -> Option<Strike<'a>> {
+        self.objects.iter().fold(fixed, |nearest, object| {
             object
                 .strike(ray.within(nearest.map_or(ray.reach, |strike| strike.distance)))
                 .or(nearest)

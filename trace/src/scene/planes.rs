@@ -38,7 +38,7 @@ impl Plane {
     }
 
     /// The mirror image of a point.
-    pub fn mirror(&self, point: Vec3) -> Vec3 {
+    pub(crate) fn mirror(&self, point: Vec3) -> Vec3 {
         point - self.normal * (2.0 * (self.normal.dot(point) - self.offset))
     }
 }

@@ -212,6 +212,8 @@ fn neither_batches_nor_other_receivers_alter_what_a_receiver_hears() {
             );
         }
         arrivals
+            .sort_by_key(|arrival| (arrival.launch.to_array().map(f32::to_bits), arrival.order));
+        arrivals
     };
     let others = (0..500).map(|index| (vec3(0.7 * index as f32, 1.0, 2.0), 0.5));
     let crowd: Vec<_> =

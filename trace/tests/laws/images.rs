@@ -1,7 +1,7 @@
 //! Image sources.
 
 use glam::{Affine3A, Vec3, vec3};
-use sonobake_trace::{Image, Receivers, Scene, Tracer};
+use sonobake_trace::{Image, Plane, Receivers, Scene, Tracer};
 
 use crate::listen::{assert_within, plain};
 use crate::shapes::{askew, geometry, ground, material, moved, panel, room};
@@ -39,10 +39,7 @@ fn a_box_has_each_image_of_its_lattice_once_however_finely_it_is_cut() {
                     image.position.distance(place.transform_point3(cell * SIZE + mirrored)) < 0.002
                 );
                 let order = cell.abs().element_sum();
-                assert!(
-                    image.points().len() == order as usize
-                        && (image.reflectance[0] - 0.72_f32.powf(order)).abs() < 1e-5
-                );
+                assert!((image.reflectance[0] - 0.72_f32.powf(order)).abs() < 1e-5);
                 cells.push(cell.as_ivec3().to_array());
             }
             cells.sort_unstable();
@@ -60,11 +57,13 @@ fn the_gradient_carries_an_image_to_where_a_moved_source_has_it() {
     let [here, there, listener] = [vec3(1.0, 1.5, 2.0), vec3(5.0, 3.0, 1.0), vec3(6.0, 2.2, 4.5)]
         .map(|point| place.transform_point3(point));
     let truth = images(&scene, there, listener, 2);
+    let of_listener = images(&scene, listener, here, 2);
     for image in images(&scene, here, listener, 2) {
-        let carried = image.offset + image.gradient * there;
+        let carried = image.position + image.gradient * (there - here);
         assert!(truth.iter().any(|other| other.position.distance(carried) < 0.002));
-        let launch = image.gradient.transpose() * (listener - image.position).normalize();
-        assert!(launch.distance((image.points()[0] - here).normalize()) < 0.01);
+        // The sound leaves the source toward the listener's own image.
+        let seen = here + image.gradient.transpose() * (listener - image.position);
+        assert!(of_listener.iter().any(|other| other.position.distance(seen) < 0.002));
     }
 }
 
@@ -79,16 +78,18 @@ fn an_image_carries_just_the_energy_of_the_rays_that_name_its_planes() {
     Tracer::new(&scene, &receivers, settings).trace(source, 1, 0..rays, &mut |arrival| {
         if let Some(mirrors) = arrival.mirrors {
             by_order[mirrors.planes().len()] += f64::from(arrival.energy[0]) / f64::from(rays);
-            let image = mirrors
-                .planes()
-                .iter()
-                .fold(source, |point, &id| scene.plane(id).unwrap().mirror(point));
+            let planes = mirrors.planes().iter().map(|&id| scene.plane(id).unwrap());
+            let image = planes.fold(source, |point, Plane { normal, offset, .. }| {
+                point - 2.0 * (normal.dot(point) - offset) * normal
+            });
             assert!((arrival.length - image.distance(listener)).abs() < 0.01);
         }
     });
     let found = images(&scene, source, listener, 3);
     for (order, &energy) in by_order.iter().enumerate().skip(1) {
-        let own = found.iter().filter(|image| image.points().len() == order);
+        let own = found
+            .iter()
+            .filter(|image| (image.reflectance[0] - 0.56_f32.powi(order as i32)).abs() < 1e-4);
         assert_within(
             0.05,
             energy,
