@@ -121,8 +121,9 @@ impl Bake {
             let baked = rooms::bake(&level, &space, &runner)?;
             pack.add(section::ROOMS, &baked.rooms.encode());
             summary.pairs = baked.pairs;
+            let (launched, segments) = (baked.rays, baked.segments);
             summary.rays =
-                RaySummary { segments: baked.segments, seconds: clock.elapsed().as_secs_f64() };
+                RaySummary { launched, segments, seconds: clock.elapsed().as_secs_f64() };
             Ok(())
         })?;
         (summary.jobs, summary.jobs_cached) = runner.finish(&mut warnings);
@@ -172,7 +173,7 @@ fn survey(level: &Level, warnings: &mut Warnings) -> Result<(Space, Estimate)> {
     }
     let space = space::bake(level, warnings)?;
     let cure = "raise `key_spacing`, or narrow `bounds`";
-    total = total.then(must_fit(rooms::estimate(level, &space)?, "tracing the rooms", cure)?);
+    total = total.then(must_fit(rooms::estimate(level, &space), "tracing the rooms", cure)?);
     total.pack_bytes += space.encode().len() as u64;
     Ok((space, total))
 }

@@ -62,6 +62,8 @@ pub struct WaveSummary {
 #[derive(Debug, Clone, Default, Serialize)]
 #[non_exhaustive]
 pub struct RaySummary {
+    /// The rays that left the keys.
+    pub launched: u64,
     /// The straight pieces of path that were traced.
     pub segments: u64,
     /// The time for tracing and encoding.

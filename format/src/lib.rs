@@ -18,6 +18,7 @@ pub mod grains;
 pub mod harmonics;
 pub mod header;
 pub mod preset;
+pub mod quick;
 pub mod resample;
 pub mod rooms;
 pub mod simd;

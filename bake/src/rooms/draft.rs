@@ -1,9 +1,9 @@
 //! Merges the traces from both ends of a pair, and splits its sound into images and a profile.
 
 use super::AUDIBLE;
-use super::codebook::Sample;
 use super::hearing::Heard;
 use super::mirrors::Found;
+use super::sample::Sample;
 use super::tally::{TILT_BANDS, Tally, span_of};
 use glam::Vec3;
 use sonobake_format::bands::{BANDS, Bands};
@@ -134,9 +134,8 @@ fn describe(tally: &Tally, other: u32) -> (Pair, Option<Sample>) {
     let mut profile = SILENT_PROFILE;
     add_delayed(&mut profile, &since_straight, -pair.gap_s());
     let sample = Sample::new(&profile, &tally.still_to_come(), pair.gap_s());
-    pair.set_relative_errors([sample.level_error, sample.t30_error()]);
     let coarseness =
-        [0.04, 0.15].iter().fold(1, |step, &e| step << u8::from(sample.level_error > e));
+        [0.04, 0.15].iter().fold(1, |step, &e| step << u8::from(sample.level_error() > e));
     pair.bearings = from_fn(|end| Bearings::of(bearings(tally, end), coarseness));
     (pair, Some(sample))
 }

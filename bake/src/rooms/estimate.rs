@@ -1,10 +1,58 @@
-//! What tracing a level will take.
+//! What tracing a level will take, judged from a few rays of a few keys.
 
-use crate::error::Result;
+use super::job::Trace;
+use super::stage::Stage;
 use crate::jobs::Estimate;
 use crate::level::Level;
+use rayon::prelude::*;
 use sonobake_format::space::Space;
 
-pub(crate) fn estimate(_level: &Level, _space: &Space) -> Result<Estimate> {
-    Ok(Estimate::default())
+const TRIED_KEYS: usize = 8;
+const TRIED_RAYS: u32 = 256;
+
+/// The time of a segment, and what each doubling of the triangles adds.
+const SEGMENT_S: (f64, f64) = (0.1e-6, 0.025e-6);
+
+/// With every door shut, the segments and the pairs are about this share of those with all open.
+const SHUT_SHARE: f64 = 0.4;
+
+/// All the rays find about this many times the pairs that the first few do.
+const PAIRS_UNSEEN: f64 = 1.3;
+
+/// The memory of the program, of a triangle and of a pair.
+const MEMORY_BYTES: [f64; 3] = [10e6, 500.0, 4000.0];
+
+/// What the section takes when empty, and for a key and a pair.
+const PACK_BYTES: [f64; 3] = [900.0, 300.0, 30.0];
+
+pub(crate) fn estimate(level: &Level, space: &Space) -> Estimate {
+    let keys = space.keys.len();
+    if keys == 0 {
+        return Estimate::default();
+    }
+    let stage = Stage::open(level, space);
+    let (prepared, tried) = (stage.prepare(), keys.min(TRIED_KEYS));
+    let trials = (0..tried).into_par_iter().map(|index| {
+        let mut trace = Trace::new(&stage, &prepared, (2 * index + 1) * keys / (2 * tried));
+        trace.extend_to(TRIED_RAYS);
+        let rays = f64::from(trace.rays_wanted());
+        let traced = trace.finish();
+        [rays * traced.segments as f64 / f64::from(traced.rays), traced.heard.len() as f64]
+    });
+    let trials: Vec<_> = trials.collect();
+    let (keys, triangles) = (keys as f64, level.geometry.triangles.len() as f64);
+    let passes = if space.doors.is_empty() { 1.0 } else { 1.0 + SHUT_SHARE };
+    let [segments, heard] =
+        [0, 1].map(|at| trials.iter().map(|t| t[at]).sum::<f64>() / tried as f64);
+    let pairs = passes * keys * (0.5 * (PAIRS_UNSEEN * heard).min(keys) + 0.5);
+    let weigh =
+        |[once, a, b]: [f64; 3], counts: [f64; 2]| (once + a * counts[0] + b * counts[1]) as u64;
+    Estimate {
+        core_seconds: passes
+            * keys
+            * segments
+            * (SEGMENT_S.0 + SEGMENT_S.1 * (triangles + 1.0).log2()),
+        memory_bytes: weigh(MEMORY_BYTES, [triangles, pairs]),
+        pack_bytes: weigh(PACK_BYTES, [keys, pairs]),
+    }
 }

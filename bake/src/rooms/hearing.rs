@@ -21,7 +21,10 @@ const STRAGGLERS: f32 = 0.1;
 
 /// T30 is read down to this share of the energy, where the error may be `TAIL_ERROR` times as large.
 const TAIL: f32 = 3e-4;
-const TAIL_ERROR: f32 = 5.0;
+const TAIL_ERROR: f32 = 1.2;
+
+/// Keys that hear half as much as the loudest share its room, and pool their tails: up to so many.
+const MOST_PEERS: usize = 8;
 
 const UNMET: u32 = u32::MAX;
 
@@ -34,6 +37,15 @@ pub(super) struct Heard {
     pub tally: PackedTally,
     /// The reflections between the nodes' centres.
     pub images: Vec<Found>,
+}
+
+/// What reaches one side of a shut door at 1 kHz, direct sound included.
+#[derive(Serialize, Deserialize)]
+pub(super) struct Fall {
+    pub port: u32,
+    pub energy: f32,
+    /// The mean time of arrival.
+    pub delay_s: f32,
 }
 
 struct Listener {
@@ -55,13 +67,15 @@ pub(super) struct Hearing<'a> {
     listeners: Vec<Listener>,
     /// For each node, its place in `listeners`.
     places: Vec<u32>,
-    ports: Vec<f32>,
+    /// For each port, the sum of the energies, and of each times its way's length.
+    ports: Vec<[f32; 2]>,
     batches: u32,
 }
 
 impl<'a> Hearing<'a> {
     pub(super) fn new(stage: &'a Stage, scene: &'a Scene, point: usize, origin: Vec3) -> Self {
-        let (places, ports) = (vec![UNMET; stage.groups.nodes.len()], vec![0.0; stage.ports.len()]);
+        let (places, ports) =
+            (vec![UNMET; stage.groups.nodes.len()], vec![[0.0; 2]; stage.ports.len()]);
         Self { stage, scene, point, origin, listeners: Vec::new(), places, ports, batches: 0 }
     }
 
@@ -70,7 +84,9 @@ impl<'a> Hearing<'a> {
         let (stage, receiver) = (self.stage, arrival.receiver as usize);
         let Some(key) = stage.keys.get(receiver) else {
             if !arrival.transmitted && (arrival.order > 0 || receiver != self.point) {
-                self.ports[receiver - stage.keys.len()] += arrival.energy[BAND_1KHZ];
+                let [energy, moment] = &mut self.ports[receiver - stage.keys.len()];
+                *energy += arrival.energy[BAND_1KHZ];
+                *moment += arrival.energy[BAND_1KHZ] * arrival.length;
             }
             return;
         };
@@ -139,30 +155,37 @@ impl<'a> Hearing<'a> {
         }
     }
 
-    /// Rays seldom find a doorway, so every audible pair has a say, however quiet.
-    pub(super) fn has_converged(&self, rays: u32) -> bool {
+    /// The variance, as a multiple of that which is wanted. Rays seldom find a doorway, so every
+    /// audible pair has a say, however quiet.
+    pub(super) fn excess_variance(&self, rays: u32) -> f32 {
         let energy = |listener: &Listener| {
             let keys = self.stage.groups.nodes[listener.nodes[1] as usize].keys;
             listener.sum as f32 / (rays as f32 * keys as f32 * BANDS as f32)
         };
         let audible = || self.listeners.iter().filter(|listener| energy(listener) >= AUDIBLE);
         let Some(loudest) = audible().max_by(|a, b| energy(a).total_cmp(&energy(b))) else {
-            return true;
+            return 0.0;
         };
         let wanted = self.stage.effort.error;
-        let is_rough = |listener: &&Listener| {
-            let error = listener.variance(self.batches).sqrt() / listener.sum as f32;
+        let excess = |listener: &Listener| {
             let leeway = libm::powf(energy(loudest) / energy(listener), 10.0 / TENFOLD_ERROR_DB);
-            error > wanted * leeway
+            listener.variance(self.batches) / (wanted * leeway * listener.sum as f32).powi(2)
         };
+        let mut excesses: Vec<f32> = audible().map(excess).collect();
+        let straggling = (STRAGGLERS * excesses.len() as f32) as usize;
+        let (_, &mut of_levels, _) =
+            excesses.select_nth_unstable_by(straggling, |a, b| b.total_cmp(a));
+
         let curve = loudest.tally.still_to_come();
-        let (tail, variance) = curve[curve.partition_point(|at| at.0 >= TAIL * curve[0].0) - 1];
-        audible().filter(is_rough).count() as f32 <= STRAGGLERS * audible().count() as f32
-            && (variance * loudest.bunching(self.batches)).sqrt() <= TAIL_ERROR * wanted * tail
+        let (tail, variance) =
+            curve[curve.partition_point(|at| at.0 >= TAIL * curve[0].0).max(1) - 1];
+        let peers = audible().filter(|other| energy(other) >= 0.5 * energy(loudest)).count();
+        let pooled = variance * loudest.bunching(self.batches) / peers.min(MOST_PEERS) as f32;
+        of_levels.max(pooled / (TAIL_ERROR * wanted * tail).powi(2))
     }
 
     /// What each node hears, and each port. No ray need have found the images in `mirrors`.
-    pub(super) fn finish(mut self, rays: u32, mirrors: &[Found]) -> (Vec<Heard>, Vec<(u32, f32)>) {
+    pub(super) fn finish(mut self, rays: u32, mirrors: &[Found]) -> (Vec<Heard>, Vec<Fall>) {
         if self.point < self.stage.keys.len() {
             self.meet_keys_in_sight();
         }
@@ -176,8 +199,13 @@ impl<'a> Hearing<'a> {
             let is_heard = listener.sum > 0.0 || !images.is_empty();
             is_heard.then(|| Heard { nodes: listener.nodes, tally: listener.tally.pack(), images })
         });
-        let ports = (0..).zip(self.ports).filter(|&(_, energy)| energy > 0.0);
-        (heard.collect(), ports.map(|(port, energy)| (port, energy / rays as f32)).collect())
+        let reached = (0..).zip(self.ports).filter(|(_, [energy, _])| *energy > 0.0);
+        let falls = reached.map(|(port, [energy, moment])| Fall {
+            port,
+            energy: energy / rays as f32,
+            delay_s: moment / energy / SPEED_OF_SOUND,
+        });
+        (heard.collect(), falls.collect())
     }
 
     /// Over open ground, a far key catches no ray but still hears the ground.

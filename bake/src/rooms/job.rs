@@ -1,6 +1,6 @@
 //! The ray job: one trace from a key serves every other key.
 
-use super::hearing::{Heard, Hearing};
+use super::hearing::{Fall, Heard, Hearing};
 use super::mirrors::{self, Found};
 use super::stage::{Prepared, Stage};
 use crate::error::Result;
@@ -9,7 +9,7 @@ use glam::Vec3;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 use sonobake_format::rooms::Plane;
-use sonobake_trace::{Settings, Stats, Tracer};
+use sonobake_trace::{Scene, Settings, Stats, Tracer};
 use std::collections::BTreeSet;
 use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -34,8 +34,8 @@ pub(super) struct Traced {
     /// The largest mirrors that it sees.
     pub mirrors: Vec<Found>,
     pub heard: Vec<Heard>,
-    /// The energy at each port that it reaches, direct sound included.
-    pub ports: Vec<(u32, f32)>,
+    /// The ports that it reaches.
+    pub ports: Vec<Fall>,
     /// The planes that `mirrors` and `heard` name.
     pub planes: Vec<(u32, Plane)>,
 }
@@ -61,7 +61,7 @@ impl Job for RayJob {
     fn run(&self, stage: &Stage, prepared: &Prepared, progress: &Progress) -> Result<Vec<Traced>> {
         let done = AtomicUsize::new(0);
         let traces = self.points.clone().into_par_iter().map(|point| {
-            let traced = trace_from(stage, prepared, point);
+            let traced = Trace::new(stage, prepared, point).converge();
             let done = done.fetch_add(1, Ordering::Relaxed) + 1;
             progress.reach(done as f32 / self.points.len() as f32);
             traced
@@ -70,34 +70,69 @@ impl Job for RayJob {
     }
 }
 
-/// Traces batches of rays from a point until what it is heard as has converged.
-pub(super) fn trace_from(stage: &Stage, prepared: &Prepared, point: usize) -> Traced {
-    let Prepared { scene, receivers } = prepared;
-    let origin = stage.points().nth(point).unwrap_or(Vec3::ZERO);
-    let tracer = Tracer::new(scene, receivers, Settings::new(stage.air, stage.transmission));
-    let seed = stage.seed.wrapping_mul(0x9e37_79b9_7f4a_7c15).wrapping_add(point as u64);
-    let mut hearing = Hearing::new(stage, scene, point, origin);
-    let (mut stats, mut rays, mut next_check) = (Stats::default(), 0, stage.effort.least_rays);
-    loop {
-        stats +=
-            tracer.trace(origin, seed, rays..rays + BATCH, &mut |arrival| hearing.add(arrival));
-        hearing.end_batch();
-        rays += BATCH;
-        if rays >= stage.effort.least_rays && stats.segments >= stage.effort.most_segments {
-            break;
-        }
-        if rays >= next_check {
-            if hearing.has_converged(rays) {
-                break;
-            }
-            next_check = rays + rays / 4;
+/// The rays from one point, so far.
+pub(super) struct Trace<'a> {
+    stage: &'a Stage,
+    scene: &'a Scene,
+    tracer: Tracer<'a>,
+    origin: Vec3,
+    seed: u64,
+    hearing: Hearing<'a>,
+    stats: Stats,
+}
+
+impl<'a> Trace<'a> {
+    pub(super) fn new(stage: &'a Stage, prepared: &'a Prepared, point: usize) -> Self {
+        let Prepared { scene, receivers } = prepared;
+        let origin = stage.points().nth(point).unwrap_or(Vec3::ZERO);
+        Self {
+            stage,
+            scene,
+            tracer: Tracer::new(scene, receivers, Settings::new(stage.air, stage.transmission)),
+            origin,
+            seed: stage.seed.wrapping_mul(0x9e37_79b9_7f4a_7c15).wrapping_add(point as u64),
+            hearing: Hearing::new(stage, scene, point, origin),
+            stats: Stats::default(),
         }
     }
-    let mirrors = mirrors::seen_from(scene, origin);
-    let (heard, ports) = hearing.finish(rays, &mirrors);
-    let found = heard.iter().flat_map(|heard| &heard.images).chain(&mirrors);
-    let ids: BTreeSet<_> = found.flat_map(|f| [Some(f.ids.0), f.ids.1]).flatten().collect();
-    let planes = ids.into_iter().filter_map(|id| Some((id, mirrors::plane(scene, id)?))).collect();
-    let (segments, mean_free_path_m) = (stats.segments, stats.mean_free_path());
-    Traced { rays, segments, mean_free_path_m, mirrors, heard, ports, planes }
+
+    /// Traces until what the point is heard as has converged, or its effort is spent.
+    fn converge(mut self) -> Traced {
+        let mut next = 2 * BATCH;
+        while self.rays() < next {
+            self.extend_to(next);
+            next = self.rays_wanted().min(2 * self.rays());
+        }
+        self.finish()
+    }
+
+    /// Traces whole batches until there are at least so many rays.
+    pub(super) fn extend_to(&mut self, rays: u32) {
+        while self.rays() < rays {
+            let batch = self.rays()..self.rays() + BATCH;
+            let sink = &mut |arrival: &_| self.hearing.add(arrival);
+            self.stats += self.tracer.trace(self.origin, self.seed, batch, sink);
+            self.hearing.end_batch();
+        }
+    }
+
+    /// How many rays it seems to need in all.
+    pub(super) fn rays_wanted(&self) -> u32 {
+        self.stage.effort.rays(&self.stats, self.hearing.excess_variance(self.rays()))
+    }
+
+    pub(super) fn finish(self) -> Traced {
+        let (rays, Self { scene, stats, .. }) = (self.rays(), &self);
+        let (scene, segments, mean_free_path_m) = (*scene, stats.segments, stats.mean_free_path());
+        let mirrors = mirrors::seen_from(scene, self.origin);
+        let (heard, ports) = self.hearing.finish(rays, &mirrors);
+        let found = heard.iter().flat_map(|heard| &heard.images).chain(&mirrors);
+        let ids: BTreeSet<_> = found.flat_map(|f| [Some(f.ids.0), f.ids.1]).flatten().collect();
+        let planes = ids.into_iter().filter_map(|id| Some((id, mirrors::plane(scene, id)?)));
+        Traced { rays, segments, mean_free_path_m, planes: planes.collect(), mirrors, heard, ports }
+    }
+
+    fn rays(&self) -> u32 {
+        self.stats.rays as u32
+    }
 }

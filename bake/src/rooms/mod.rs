@@ -2,15 +2,17 @@
 //!
 //! A [`job`] traces from a key, and [`hearing`] sorts what arrives into a [`tally`] for each node,
 //! keeping out the [`mirrors`]. [`section`] merges both ends of each pair into a [`draft`], whose
-//! profile the [`codebook`] shares with others.
+//! [`sample`] of the decay the [`codebook`] pools with others.
 
 mod codebook;
 mod draft;
+mod effort;
 mod estimate;
 mod groups;
 mod hearing;
 mod job;
 mod mirrors;
+mod sample;
 mod section;
 mod stage;
 mod tally;
@@ -35,6 +37,7 @@ pub(crate) const JOB: Kind = Kind::of::<RayJob>();
 pub(crate) struct BakedRooms {
     pub rooms: Rooms,
     pub pairs: u64,
+    pub rays: u64,
     pub segments: u64,
 }
 
@@ -43,13 +46,14 @@ pub(crate) fn bake(level: &Level, space: &Space, runner: &Runner) -> Result<Bake
     if space.keys.is_empty() {
         return Ok(BakedRooms::default());
     }
-    let mut stage = Stage::new(level, space);
+    let stage = Stage::open(level, space);
     let open = trace(&stage, "rooms", runner)?;
-    stage.doors_shut = true;
+    let stage = stage.shut(level);
     let shut = if space.doors.is_empty() { Vec::new() } else { trace(&stage, "doors", runner)? };
     let rooms = section::assemble(&stage, space, &open, &shut)?;
+    let rays = open.iter().chain(&shut).map(|traced| u64::from(traced.rays)).sum();
     let segments = open.iter().chain(&shut).map(|traced| traced.segments).sum();
-    Ok(BakedRooms { pairs: rooms.open.items().len() as u64, rooms, segments })
+    Ok(BakedRooms { pairs: rooms.open.items().len() as u64, rooms, rays, segments })
 }
 
 fn trace(stage: &Stage, label: &str, runner: &Runner) -> Result<Vec<Traced>> {

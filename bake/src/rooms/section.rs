@@ -2,14 +2,13 @@
 
 use super::codebook;
 use super::draft::{Draft, Setting};
+use super::hearing::Fall;
 use super::job::Traced;
 use super::stage::Stage;
 use crate::error::{Error, Result};
 use rayon::prelude::*;
 use sonobake_format::bands::BANDS;
-use sonobake_format::rooms::{
-    ImageSource, LevelCode, Lists, MAX_LIST, Node, Pair, PortShare, Rooms, Route,
-};
+use sonobake_format::rooms::{ImageSource, Lists, MAX_LIST, Node, Pair, PortShare, Rooms, Route};
 use sonobake_format::space::Space;
 use std::collections::{BTreeMap, HashMap};
 use std::f32::consts::PI;
@@ -103,17 +102,14 @@ fn table(mut drafts: &[Draft], nodes: usize) -> Lists<Pair> {
 fn shares(space: &Space, traces: &[Traced]) -> Lists<PortShare> {
     let mut table = Lists::default();
     for traced in traces {
-        let area = |port: u32| space.doors[port as usize / 2].area();
-        let all = traced.ports.iter().map(|&(port, e)| (port, e * area(port) / (16.0 * PI)));
-        let mut all: Vec<_> = all.filter(|&(_, share)| share >= LEAST_PORT_SHARE).collect();
-        all.sort_by(|a, b| b.1.total_cmp(&a.1));
-        all.truncate(MAX_LIST);
-        all.sort_by_key(|&(port, _)| port);
-        table.push(all.into_iter().map(|(port, energy)| {
-            let mut share = PortShare::default();
-            (share.port, share.share) = (port, LevelCode::of(energy));
-            share
-        }));
+        let share =
+            |fall: &Fall| fall.energy * space.doors[fall.port as usize / 2].area() / (16.0 * PI);
+        let mut falls: Vec<_> =
+            traced.ports.iter().filter(|f| share(f) >= LEAST_PORT_SHARE).collect();
+        falls.sort_by(|a, b| share(b).total_cmp(&share(a)));
+        falls.truncate(MAX_LIST);
+        falls.sort_by_key(|fall| fall.port);
+        table.push(falls.iter().map(|fall| PortShare::new(fall.port, share(fall), fall.delay_s)));
     }
     table
 }

@@ -1,11 +1,12 @@
 //! All that the ray jobs of a level depend on.
 
+use super::effort::Effort;
 use super::groups::Groups;
-use crate::level::{Level, Quality};
+use crate::level::Level;
 use glam::Vec3;
 use serde::{Deserialize, Serialize};
 use sonobake_format::air::Air;
-use sonobake_format::bands::BANDS;
+use sonobake_format::bands::{BANDS, Bands};
 use sonobake_format::space::{Door, Space};
 use sonobake_trace::{Geometry, Material, Receivers, Scene, Triangle};
 
@@ -15,13 +16,15 @@ const LEAF_OVERLAP_M: f32 = 0.12;
 /// How far from a leaf the sound that falls on it is measured.
 const PORT_DISTANCE_M: f32 = 0.3;
 
+const OPAQUE: Bands = [f32::INFINITY; BANDS];
+
 /// The level as rays see it, with every door open or every door shut.
 #[derive(Serialize, Deserialize)]
 pub(super) struct Stage {
     /// The level's faces, and then the doors' leaves.
     geometry: Geometry,
     walls: usize,
-    pub doors_shut: bool,
+    doors_shut: bool,
     pub keys: Vec<Vec3>,
     /// A point behind each door, and one in front.
     pub ports: Vec<Vec3>,
@@ -33,27 +36,6 @@ pub(super) struct Stage {
     pub effort: Effort,
 }
 
-/// How long one key is traced.
-#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
-pub(super) struct Effort {
-    pub least_rays: u32,
-    /// Past the least rays, it stops here even if it has not converged.
-    pub most_segments: u64,
-    /// The relative error at which its loudest pair has converged.
-    pub error: f32,
-}
-
-impl Effort {
-    fn new(quality: Quality, keys: usize) -> Self {
-        let (least_rays, level_segments, error) = match quality {
-            Quality::Draft => (512, 10_000_000, 0.05),
-            Quality::Standard => (1024, 60_000_000, 0.02),
-            Quality::High => (8192, 480_000_000, 0.007),
-        };
-        Self { least_rays, most_segments: level_segments / keys.clamp(24, 500) as u64, error }
-    }
-}
-
 /// What is built once from a stage.
 pub(super) struct Prepared {
     pub scene: Scene,
@@ -61,15 +43,21 @@ pub(super) struct Prepared {
 }
 
 impl Stage {
-    /// The stage with every door open.
-    pub(super) fn new(level: &Level, space: &Space) -> Self {
+    /// The stage with every door open. It leaves out what cannot change a ray, so that an edit of
+    /// that finds its jobs in the cache.
+    pub(super) fn open(level: &Level, space: &Space) -> Self {
         let mut geometry = level.geometry.clone();
+        if !level.settings.transmission {
+            geometry
+                .materials
+                .iter_mut()
+                .for_each(|material| material.transmission_loss_db = OPAQUE);
+        }
         let (walls, mut ports) = (geometry.triangles.len(), Vec::new());
-        for (door, authored) in space.doors.iter().zip(&level.doors) {
-            // What a shut leaf passes is added at run time.
-            let Material { absorption, scattering, .. } = authored.material;
+        for door in space.doors.iter() {
+            // Though no ray meets it yet, the leaf is there so that planes keep their ids.
             let material = geometry.materials.len() as u32;
-            geometry.materials.push(Material::new(absorption, scattering, [f32::INFINITY; BANDS]));
+            geometry.materials.push(Material::new([0.0; BANDS], [0.0; BANDS], OPAQUE));
             geometry.triangles.extend(leaf(door).map(|corners| Triangle::new(corners, material)));
             ports
                 .extend([-1.0, 1.0].map(|side| door.centre + side * PORT_DISTANCE_M * door.normal));
@@ -88,6 +76,15 @@ impl Stage {
             seed: settings.seed,
             effort: Effort::new(settings.quality, space.keys.len()),
         }
+    }
+
+    /// The same with every door shut. What a shut leaf passes is added at run time.
+    pub(super) fn shut(mut self, level: &Level) -> Self {
+        let leaves = self.geometry.materials.iter_mut().skip(level.geometry.materials.len());
+        for (leaf, door) in leaves.zip(&level.doors) {
+            *leaf = Material::new(door.material.absorption, door.material.scattering, OPAQUE);
+        }
+        Self { doors_shut: true, effort: self.effort.with_doors_shut(), ..self }
     }
 
     /// The points that rays start from and are counted at: the keys, and then any ports.

@@ -5,7 +5,7 @@ mod profile;
 mod slopes;
 mod summary;
 
-pub use curve::t30_s;
+pub use curve::{prolong, t30_s};
 pub use profile::{
     BLOCKS, DecayBlock, DecayProfile, SILENT_PROFILE, add_delayed, block_at, block_start_s,
     total_energy,

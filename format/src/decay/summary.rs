@@ -1,7 +1,7 @@
 //! The parameters of a reverberator, estimated from an energy response.
 
-use super::curve::Curve;
-use super::profile::{DecayProfile, EDGES_S};
+use super::curve::Curves;
+use super::profile::DecayProfile;
 use super::slopes::{MIDDLE_BANDS, RATE_TIMES_T60, Slope, fit_two};
 use crate::bands::{BANDS, Bands};
 use crate::units::{db_to_energy, energy_to_db};
@@ -26,24 +26,28 @@ pub struct Summary {
 impl Summary {
     /// Sums up a profile, whose energies must not be negative. It does not allocate.
     pub fn of(profile: &DecayProfile) -> Self {
-        let curves: [Curve; BANDS] = std::array::from_fn(|band| Curve::of(profile, band));
-        let t30_s = curves.each_ref().map(Curve::t30_s);
-        let level_db = curves.each_ref().map(|curve| energy_to_db(curve.energy));
+        let curves = Curves::of(profile);
+        let (t30_s, level_db) = (curves.t30_s(), curves.energy.map(energy_to_db));
         let one = [Slope::new(t30_s, level_db), Slope::default()];
         let (slopes, slope_count) = match fit_two(&curves, t30_s) {
             Some(two) => (two, 2),
-            None => (one, usize::from(!curves.iter().all(Curve::is_silent))),
+            None => (one, usize::from(!(0..BANDS).all(|band| curves.is_silent(band)))),
         };
-        let directions = std::array::from_fn(|band| {
-            let each = profile.iter().map(|b| b.energy[band] * Vec3::from(b.direction));
-            let sum: Vec3 = each.sum();
-            if curves[band].is_silent() { Vec3::ZERO } else { sum / curves[band].energy }
+        let mut flows = [[0.0; BANDS]; 3];
+        for block in profile {
+            for (flow, along) in flows.iter_mut().zip(block.direction) {
+                *flow = std::array::from_fn(|band| flow[band] + block.energy[band] * along);
+            }
+        }
+        let directions = std::array::from_fn(|band| match curves.is_silent(band) {
+            true => Vec3::ZERO,
+            false => Vec3::from(flows.map(|flow| flow[band])) / curves.energy[band],
         });
-        let lags = MIDDLE_BANDS.filter(|&band| !curves[band].is_silent()).map(|band| {
-            let energy = curves[band].energy;
+        let centre_time_s = curves.centre_time_s();
+        let lags = MIDDLE_BANDS.filter(|&band| !curves.is_silent(band)).map(|band| {
             let moment = |s: &Slope| db_to_energy(s.level_db[band]) * s.t60_s[band];
-            let of_slopes = slopes.iter().map(moment).sum::<f32>() / RATE_TIMES_T60 / energy;
-            centre_time_s(&curves[band]) - of_slopes
+            let moments: f32 = slopes.iter().map(moment).sum();
+            centre_time_s[band] - moments / RATE_TIMES_T60 / curves.energy[band]
         });
         let build_up_s = (lags.sum::<f32>() / MIDDLE_BANDS.count() as f32).max(0.0);
         Self { t30_s, level_db, build_up_s, directions, slopes, slope_count }
@@ -53,16 +57,6 @@ impl Summary {
     pub fn slopes(&self) -> &[Slope] {
         &self.slopes[..self.slope_count]
     }
-}
-
-/// The mean time of arrival, which is the area under the decay curve.
-fn centre_time_s(curve: &Curve) -> f32 {
-    let blocks = curve.depth_db.windows(2).zip(EDGES_S.windows(2));
-    let areas = blocks.take_while(|(depth, _)| depth[0] < 50.0).map(|(depth, edge)| {
-        let nepers = ((depth[1] - depth[0]) * RATE_TIMES_T60 / 60.0).max(1e-6);
-        db_to_energy(-depth[0]) * (edge[1] - edge[0]) * -libm::expm1f(-nepers) / nepers
-    });
-    areas.sum()
 }
 
 #[cfg(test)]

@@ -11,7 +11,7 @@ const STEPS_PER_OCTAVE: f32 = 16.0;
 const ONE_NEPER: f32 = 176.0;
 
 /// A band ends once this share of its energy is left.
-const END: f32 = 1e-7;
+const END: f32 = 1e-9;
 
 /// For each code: the fall in nepers, the share of energy that arrives, and the share that is left.
 static FALLS: LazyLock<[[f32; 3]; 256]> = LazyLock::new(|| {
@@ -44,13 +44,16 @@ impl Envelope {
             for block in (0..BLOCKS).rev() {
                 left[block] = left[block + 1] + profile[block].energy[band];
             }
+            // What one block's code rounds off, the next makes up for.
+            let mut owed = 0.0;
             for (block, codes) in codes.iter_mut().enumerate() {
                 if left[block + 1] <= END * left[0] {
                     break;
                 }
-                let fall = libm::log1pf(profile[block].energy[band] / left[block + 1]);
-                let code = ONE_NEPER + STEPS_PER_OCTAVE * libm::log2f(fall);
+                owed += libm::log1pf(profile[block].energy[band] / left[block + 1]);
+                let code = ONE_NEPER + STEPS_PER_OCTAVE * libm::log2f(owed);
                 codes[band] = (code.round() as u8).min(Self::ENDED - 1);
+                owed -= Self::fall(codes[band]);
             }
         }
         Self(codes)

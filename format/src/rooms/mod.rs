@@ -78,6 +78,21 @@ pub struct PortShare {
     pub port: u32,
     /// The energy that falls on it, for each unit emitted. In a live room it can exceed 1.
     pub share: LevelCode,
+    /// The code of [`delay_s`](Self::delay_s).
+    pub delay: u8,
+}
+
+impl PortShare {
+    /// The share of some energy that falls on a port, `delay_s` after it was emitted on average.
+    pub fn new(port: u32, energy: f32, delay_s: f32) -> Self {
+        let delay = (16.0 * libm::log2f(1e3 * delay_s)).round() as u8;
+        Self { port, share: LevelCode::of(energy), delay }
+    }
+
+    /// The mean time from the emission to the fall.
+    pub fn delay_s(&self) -> f32 {
+        1e-3 * libm::exp2f(f32::from(self.delay) / 16.0)
+    }
 }
 
 impl Rooms {

@@ -69,7 +69,7 @@ pub struct Pair {
     pub gap: u8,
     /// The directions at the earlier node and at the later.
     pub bearings: [Bearings; 2],
-    /// The standard errors of the level and of T30, each as the root of its share, from 0 to 16.
+    /// The standard errors of the level and of T30, each as the root of its share, from 0 to 32.
     pub errors: [u8; 2],
 }
 
@@ -92,11 +92,11 @@ impl Pair {
 
     /// The standard errors of the energy and of T30, each as a share.
     pub fn relative_errors(&self) -> [f32; 2] {
-        self.errors.map(|code| f32::from(code) / 16.0).map(|root| root * root)
+        self.errors.map(|code| f32::from(code) / 32.0).map(|root| root * root)
     }
 
-    /// Sets the errors, rounded up.
+    /// Sets the errors.
     pub fn set_relative_errors(&mut self, errors: [f32; 2]) {
-        self.errors = errors.map(|error| (16.0 * error.min(1.0).sqrt()).ceil() as u8);
+        self.errors = errors.map(|error| (32.0 * error.min(1.0).sqrt()).round() as u8);
     }
 }

@@ -7,7 +7,6 @@ use super::{
     MAX_PLANES, Node, Pair, Plane, PortShare, Rooms, Route, SPANS,
 };
 use crate::FormatError;
-use crate::bands::BANDS;
 use crate::codec::{Tile, decode_record, encode_record};
 use crate::decay::BLOCKS;
 use crate::header::MAX_REACH_M;
@@ -153,7 +152,7 @@ fn read_pairs(mut columns: Columns, [nodes, sets, envelopes]: [usize; 3]) -> Res
     fill(&mut pairs, columns.indices(envelopes)?, |pair, envelope| pair.envelope = envelope);
     fill(&mut pairs, columns.bytes()?, |pair, gap| pair.gap = gap);
     for error in 0..2 {
-        fill(&mut pairs, columns.bytes()?, |pair, code| pair.errors[error] = code.min(16));
+        fill(&mut pairs, columns.bytes()?, |pair, code| pair.errors[error] = code.min(32));
     }
     fill(&mut pairs, columns.bands()?, |pair, codes| pair.levels = codes.map(LevelCode));
     for (end, vector, axis) in bearing_columns() {
@@ -174,6 +173,7 @@ fn write_ports(table: &Lists<PortShare>) -> Vec<Tile> {
         write_lengths(table),
         write_numbers(shares, |share| share.port),
         write_bytes(shares, |share| share.share.0),
+        write_bytes(shares, |share| share.delay),
     ]
 }
 
@@ -181,7 +181,8 @@ fn write_ports(table: &Lists<PortShare>) -> Vec<Tile> {
 fn read_ports(mut columns: Columns, ports: Option<usize>) -> Result<Lists<PortShare>> {
     let lengths = columns.lengths(MAX_NODES, MAX_LIST, 4 * MAX_PAIRS)?;
     let shares = columns.indices(ports.unwrap_or(lengths.len()))?.into_iter().zip(columns.bytes()?);
-    Ok(gather(&lengths, shares.map(|(port, code)| PortShare { port, share: LevelCode(code) })))
+    let share = |((port, code), delay)| PortShare { port, share: LevelCode(code), delay };
+    Ok(gather(&lengths, shares.zip(columns.bytes()?).map(share)))
 }
 
 fn fill<T, V>(rows: &mut [T], values: Vec<V>, set: impl Fn(&mut T, V)) {
@@ -199,6 +200,7 @@ fn gather<T>(lengths: &[u32], items: impl IntoIterator<Item = T>) -> Lists<T> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::bands::BANDS;
     use glam::Vec3;
 
     fn example() -> Rooms {
@@ -220,7 +222,7 @@ mod tests {
             rooms.open.push(list.iter().copied());
         }
         rooms.port_ports.push([]);
-        rooms.key_ports.push([PortShare { port: 0, share: LevelCode(190) }]);
+        rooms.key_ports.push([PortShare { port: 0, share: LevelCode(190), delay: 99 }]);
         rooms
     }
 

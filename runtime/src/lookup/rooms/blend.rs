@@ -5,11 +5,13 @@ use crate::lookup::Radiation;
 use crate::lookup::space::{NearKeys, SpaceLookup};
 use arrayvec::ArrayVec;
 use glam::Vec3;
-use libm::{expf, logf};
 use sonobake_format::bands::{BAND_1KHZ, BANDS, Bands};
-use sonobake_format::decay::{BLOCKS, DecayProfile, SILENT_PROFILE, block_start_s};
+use sonobake_format::decay::{
+    BLOCKS, DecayProfile, SILENT_PROFILE, block_start_s, prolong, t30_s, total_energy,
+};
+use sonobake_format::quick::{exp, ln};
 use sonobake_format::rooms::{LevelCode, Lists, Pair, Rooms, SPAN_ENDS_S, SPANS};
-use sonobake_format::units::SPEED_OF_SOUND;
+use sonobake_format::units::{SPEED_OF_SOUND, energy_to_db};
 use std::array::from_fn;
 use std::sync::LazyLock;
 
@@ -22,8 +24,11 @@ const KEY_BLUR_M: f32 = 1.0;
 /// The level of reflected sound changes no faster than that of a source this far to one side.
 const NEAREST_MIRROR_M: f32 = 3.0;
 
+/// The standard error of a level that is rounded to half a decibel.
+const ROUNDING_DB: f32 = 0.14;
+
 static LOG_ENERGY: LazyLock<[f32; 256]> =
-    LazyLock::new(|| from_fn(|code| logf(LevelCode(code as u8).energy() + FLOOR)));
+    LazyLock::new(|| from_fn(|code| ln(LevelCode(code as u8).energy() + FLOOR)));
 
 /// One of the stored pairs that a lookup draws on.
 pub(super) struct Share<'a> {
@@ -109,24 +114,55 @@ impl Blend {
         blend
     }
 
+    /// The same with every door shut. A pair that is missing there is cut off and not just quiet,
+    /// so it takes its weight out of the energy, and not out of the level.
+    pub(super) fn of_shut(rooms: &Rooms, mut shares: Shares, distance: f32) -> Self {
+        let total: f32 = shares.iter().map(|share| share.weight).sum();
+        shares.iter_mut().for_each(|share| share.weight /= total);
+        let mut blend = Self::of(rooms, &shares, distance);
+        scale(&mut blend.profile, [total; BANDS]);
+        blend
+    }
+
     /// Moves a blend with every door open toward the one with every door `shut`. What both have
     /// passes no door; the rest of the one has been through doors, and of the other off leaves.
     pub(super) fn close_doors(&mut self, shut: &Self, coupling: &Coupling) {
-        let (mut through, mut total) = (0.0, f32::MIN_POSITIVE);
-        for (open, shut) in self.profile.iter_mut().zip(&shut.profile) {
-            for (band, energy) in open.energy.iter_mut().enumerate() {
-                let common = energy.min(shut.energy[band]);
-                let passed = coupling.passed[band] * (*energy - common);
-                *energy = common + passed + coupling.returned * (shut.energy[band] - common);
-                (through, total) = (through + passed, total + *energy);
+        let returned = returned(&self.profile, &shut.profile, coupling.returned);
+        let mut through = [0.0; BANDS];
+        for ((open, shut), returned) in self.profile.iter_mut().zip(&shut.profile).zip(returned) {
+            for band in 0..BANDS {
+                let common = open.energy[band].min(shut.energy[band]);
+                let passed = coupling.passed[band] * (open.energy[band] - common);
+                open.energy[band] = common + passed + returned[band];
+                through[band] += passed;
             }
         }
+        let total = total_energy(&self.profile).iter().sum::<f32>() + f32::MIN_POSITIVE;
+        let through = (through.iter().sum::<f32>() / total).min(1.0);
+        let slower = (coupling.slowed - 1.0) * through * through;
+        if slower.abs() > 1e-3 {
+            // A doorway takes the same share a second from every band, so a fast one feels it less.
+            let t30_s = t30_s(&self.profile);
+            prolong(
+                &mut self.profile,
+                t30_s.map(|own| 1.0 + slower * (own / t30_s[BAND_1KHZ]).min(1.0)),
+            );
+        }
         // Only as the last door swings shut does the other blend say where the sound comes from.
-        let share = coupling.returned.min(1.0) * (1.0 - through / total);
+        let share = coupling.returned.min(1.0) * (1.0 - through);
         self.gap_s += share * (shut.gap_s - self.gap_s);
         self.errors = from_fn(|i| self.errors[i] + share * (shut.errors[i] - self.errors[i]));
         for (own, other) in self.bearings.iter_mut().flatten().zip(shut.bearings.iter().flatten()) {
             *own = own.lerp(*other, share);
+        }
+    }
+
+    /// The standard error of its level, with the rounding of the codes.
+    pub(super) fn level_error_db(&self) -> f32 {
+        if self.errors[0] > 0.0 {
+            energy_to_db(1.0 + self.errors[0]).hypot(ROUNDING_DB)
+        } else {
+            0.0
         }
     }
 
@@ -147,6 +183,35 @@ impl Blend {
     }
 }
 
+/// A `share` of the energy that `shut` has over `open`. As a door swings, a room's rate of decay
+/// moves from the one to the other, so the blocks move in decibels: in energy they would make a
+/// second slope that is not there.
+fn returned(open: &DecayProfile, shut: &DecayProfile, share: f32) -> [Bands; BLOCKS] {
+    let mut gained = [[0.0; BANDS]; BLOCKS];
+    if share <= 0.0 {
+        return gained;
+    }
+    let mut extra = [0.0; BANDS];
+    for (open, shut) in open.iter().zip(shut) {
+        extra = from_fn(|band| extra[band] + (shut.energy[band] - open.energy[band]).max(0.0));
+    }
+    // How far the rate has moved, if both decays were exponential and began alike.
+    let whole = total_energy(shut)[BAND_1KHZ];
+    let moved = share * whole / (whole - (1.0 - share) * extra[BAND_1KHZ]).max(1e-30);
+    let moved = moved.clamp(0.02, 1.0);
+    let mut sums = [0.0; BANDS];
+    for ((gained, open), shut) in gained.iter_mut().zip(open).zip(shut) {
+        for band in 0..BANDS {
+            let left = (open.energy[band] / shut.energy[band].max(1e-30)).clamp(1e-6, 1.0);
+            gained[band] = shut.energy[band] * (exp((1.0 - moved) * ln(left)) - left);
+            gained[band] = gained[band].max(0.0);
+            sums[band] += gained[band];
+        }
+    }
+    let gains: Bands = from_fn(|band| share * extra[band] / sums[band].max(1e-30));
+    gained.map(|block| from_fn(|band| block[band] * gains[band]))
+}
+
 pub(super) fn scale(profile: &mut DecayProfile, gains: Bands) {
     for block in profile {
         block.energy = from_fn(|band| block.energy[band] * gains[band]);
@@ -162,6 +227,6 @@ fn distance_gains(unit_profile: &DecayProfile, from: f32, to: f32) -> Bands {
         centre_s = from_fn(|band| centre_s[band] + time_s * block.energy[band]);
     }
     let side = NEAREST_MIRROR_M * NEAREST_MIRROR_M;
-    let most = logf((from * from + side) / (to * to + side)).abs();
-    centre_s.map(|centre_s| expf(((from - to) / (SPEED_OF_SOUND * centre_s)).max(-most).min(most)))
+    let most = ln((from * from + side) / (to * to + side)).abs();
+    centre_s.map(|centre_s| exp(((from - to) / (SPEED_OF_SOUND * centre_s)).max(-most).min(most)))
 }

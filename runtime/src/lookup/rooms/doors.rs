@@ -3,9 +3,13 @@
 //! Sound falls on a side of a door; the leaf returns some of it, and the gap and the leaf pass some
 //! to the other side, from where it falls on further doors. The graph is followed with the doors as
 //! they stand, all open and all shut. Only the ratios are used, so both ends stay as traced.
+//!
+//! A way's profile is the convolution of its legs'. Under that, energies multiply and mean times
+//! add, so the graph carries those two in place of whole profiles.
 
 use crate::lookup::space::NearKeys;
-use sonobake_format::bands::{BANDS, Bands};
+use glam::Vec3;
+use sonobake_format::bands::{BAND_1KHZ, BANDS, Bands};
 use sonobake_format::rooms::{Lists, PortShare, Rooms};
 use sonobake_format::space::Doors;
 use std::array::from_fn;
@@ -20,16 +24,21 @@ const LEAST_FLOW: f32 = 1e-10;
 /// Shutting one door can send more sound through another, but never more than twice as much.
 const MOST_PASSED: f32 = 2.0;
 
+/// The least and the most that doors slow a decay by.
+const SLOWED: [f32; 2] = [0.6, 2.0];
+
 /// What the doors do to the sound between two places.
 pub(super) struct Coupling {
     /// The energy that comes through doors, as a share of that with all open.
     pub passed: Bands,
     /// The energy that only leaves have reflected, as a share of that with all shut.
     pub returned: f32,
+    /// The mean time that sound takes through doors, as a multiple of that with all open.
+    pub slowed: f32,
 }
 
 impl Coupling {
-    pub(super) const ALL_OPEN: Self = Self { passed: [1.0; BANDS], returned: 0.0 };
+    pub(super) const ALL_OPEN: Self = Self { passed: [1.0; BANDS], returned: 0.0, slowed: 1.0 };
 }
 
 /// Energy on its way, for each unit that the source emits.
@@ -40,10 +49,28 @@ struct Flow {
     kept: f32,
     all_open: f32,
     all_shut: f32,
+    /// The first three, at 1 kHz, each times its mean time since the emission.
+    moments: Vec3,
+}
+
+/// The way to a port, through no door.
+#[derive(Clone, Copy, Default)]
+struct Leg {
+    share: f32,
+    /// The share times the mean time that it takes.
+    moment: f32,
+}
+
+impl Leg {
+    fn times(self, weight: f32) -> Self {
+        Self { share: weight * self.share, moment: weight * self.moment }
+    }
 }
 
 impl Flow {
-    fn add(&mut self, other: &Self, share: f32) {
+    fn add(&mut self, other: &Self, Leg { share, moment }: Leg) {
+        let timed = Vec3::new(other.passed[BAND_1KHZ], other.kept, other.all_open);
+        self.moments += share * other.moments + moment * timed;
         self.passed = from_fn(|band| self.passed[band] + share * other.passed[band]);
         self.kept += share * other.kept;
         self.all_open += share * other.all_open;
@@ -62,24 +89,25 @@ struct Front {
 }
 
 impl Front {
-    fn spread(&mut self, flow: &Flow, weight: f32, shares: &[(u32, f32)]) {
-        for &(port, share) in shares.iter().filter(|s| s.1 * weight * flow.most() > LEAST_FLOW) {
+    fn spread(&mut self, flow: &Flow, weight: f32, legs: &[(u32, Leg)]) {
+        let most = weight * flow.most();
+        for &(port, leg) in legs.iter().filter(|(_, leg)| leg.share * most > LEAST_FLOW) {
             let falling = self.flows[port as usize].get_or_insert_with(|| {
                 self.reached.push(port);
                 Flow::default()
             });
-            falling.add(flow, weight * share);
+            falling.add(flow, leg.times(weight));
         }
     }
 }
 
 pub(super) struct DoorGraph {
-    from_keys: Lists<(u32, f32)>,
-    from_ports: Lists<(u32, f32)>,
+    from_keys: Lists<(u32, Leg)>,
+    from_ports: Lists<(u32, Leg)>,
     front: Front,
     falling: Vec<(u32, Flow)>,
     /// What the listener hears of a unit that leaves each port.
-    heard: Vec<f32>,
+    heard: Vec<Leg>,
     /// For each door: an opening, and what passes it.
     passes: Vec<(f32, Bands)>,
 }
@@ -91,7 +119,7 @@ impl DoorGraph {
             from_ports: first_falls(&rooms.port_ports),
             front: Front { flows: vec![None; 2 * doors], reached: Vec::new() },
             falling: Vec::new(),
-            heard: vec![0.0; 2 * doors],
+            heard: vec![Leg::default(); 2 * doors],
             passes: vec![(1.0, [1.0; BANDS]); doors],
         }
     }
@@ -110,8 +138,10 @@ impl DoorGraph {
                 |&(key, weight)| from_keys.get(key as usize).iter().map(move |s| (s, weight));
             listener.iter().flat_map(shares)
         };
-        for (&(port, share), weight) in by_listener() {
-            heard[port as usize] += weight * share / doors[port as usize / 2].area();
+        for (&(port, leg), weight) in by_listener() {
+            let leg = leg.times(weight / doors[port as usize / 2].area());
+            heard[port as usize].share += leg.share;
+            heard[port as usize].moment += leg.moment;
         }
         let emitted = Flow { kept: 1.0, all_open: 1.0, all_shut: 1.0, ..Flow::default() };
         for &(key, weight) in source {
@@ -133,13 +163,15 @@ impl DoorGraph {
                 }
             }
         }
-        by_listener().for_each(|(&(port, _), _)| heard[port as usize] = 0.0);
+        by_listener().for_each(|(&(port, _), _)| heard[port as usize] = Leg::default());
 
         let ratio = |now: f32, end: f32, otherwise: f32| {
             (now + 1e-3 * LEAST_FLOW * otherwise) / (end + 1e-3 * LEAST_FLOW)
         };
         let passed = from_fn(|b| ratio(sum.passed[b], sum.all_open, straight[b]).min(MOST_PASSED));
-        Coupling { passed, returned: ratio(sum.kept, sum.all_shut, 0.0) }
+        let slowed = (sum.moments.x / sum.passed[BAND_1KHZ]) / (sum.moments.z / sum.all_open);
+        let slowed = if slowed.is_finite() { slowed.clamp(SLOWED[0], SLOWED[1]) } else { 1.0 };
+        Coupling { passed, returned: ratio(sum.kept, sum.all_shut, 0.0), slowed }
     }
 }
 
@@ -151,18 +183,24 @@ fn split(flow: &Flow, (open, passes): (f32, Bands)) -> [Flow; 2] {
         kept: flow.kept * reflects,
         all_open: 0.0,
         all_shut: flow.all_shut * LEAF_REFLECTS,
+        moments: flow.moments * Vec3::new(reflects, reflects, 0.0),
     };
     let passed = from_fn(|band| (flow.passed[band] + flow.kept) * passes[band]);
-    [back, Flow { passed, all_open: flow.all_open, ..Flow::default() }]
+    let moments =
+        Vec3::new((flow.moments.x + flow.moments.y) * passes[BAND_1KHZ], 0.0, flow.moments.z);
+    [back, Flow { passed, all_open: flow.all_open, moments, ..Flow::default() }]
 }
 
 /// The pack counts each time that sound falls on a shut door. This keeps the first time alone,
 /// which is exact in a diffuse room and makes every list sum to less than 1.
-fn first_falls(table: &Lists<PortShare>) -> Lists<(u32, f32)> {
+fn first_falls(table: &Lists<PortShare>) -> Lists<(u32, Leg)> {
     let mut firsts = Lists::default();
     for shares in table.iter() {
         let falls = 1.0 + shares.iter().map(|share| share.share.energy()).sum::<f32>();
-        firsts.push(shares.iter().map(|share| (share.port, share.share.energy() / falls)));
+        firsts.push(shares.iter().map(|fall| {
+            let share = fall.share.energy() / falls;
+            (fall.port, Leg { share, moment: share * fall.delay_s() / falls })
+        }));
     }
     firsts
 }

@@ -21,7 +21,7 @@ use sonobake_format::container::section;
 use sonobake_format::harmonics::{self, mean_direction};
 use sonobake_format::header::Header;
 use sonobake_format::rooms::{Rooms, SPANS};
-use sonobake_format::units::{SPEED_OF_SOUND, energy_to_db};
+use sonobake_format::units::SPEED_OF_SOUND;
 use std::sync::Arc;
 use tail::Tail;
 
@@ -137,7 +137,7 @@ impl<'a> Ends<'a> {
         if !self.are_all_open {
             let straight = self.space.through_doors(self.points[0], self.points[1], self.doors);
             coupling = graph.couple(self.space.doors(), self.doors, &self.keys, straight);
-            blend.close_doors(&Blend::of(rooms, &shares(&rooms.shut), distance), &coupling);
+            blend.close_doors(&Blend::of_shut(rooms, shares(&rooms.shut), distance), &coupling);
         }
         blend.aim(self.radiation);
         (open, coupling, blend)
@@ -148,7 +148,7 @@ impl<'a> Ends<'a> {
             |&(key, weight): &(u32, f32)| weight * rooms.nodes[key as usize].mean_free_path_m;
         let mut reverb = Reverb {
             mean_free_path_m: 0.5 * self.keys.iter().flatten().map(path).sum::<f32>(),
-            level_error_db: energy_to_db(1.0 + blend.errors[0]),
+            level_error_db: blend.level_error_db(),
             t30_error: blend.errors[1],
             ..Reverb::default()
         };
