@@ -156,7 +156,7 @@ fn bearings(tally: &Tally, end: usize) -> [Vec3; SPANS + 1] {
     });
     // A few rays from all round have a mean direction too. Take off the length that chance gives.
     let shrunk = |mean: Vec3, variance: f32, total: f32| {
-        mean * (1.0 - variance / (total * total * mean.length_squared())).max(0.0)
+        mean * (1.0 - variance.max(0.0) / (total * total * mean.length_squared())).max(0.0)
     };
     let mut vectors = [Vec3::ZERO; SPANS + 1];
     vectors[SPANS] = shrunk(high - low, tally.variance.iter().sum(), totals.iter().sum());

@@ -51,8 +51,8 @@ pub(super) struct Fall {
 struct Listener {
     nodes: [u32; 2],
     tally: Tally,
-    /// The energy of this batch, and the sums of the earlier ones' and of their squares.
-    batch: f32,
+    /// What the present ray has brought, and the sums over the earlier rays of that and its square.
+    of_ray: f32,
     sum: f64,
     squares: f64,
     /// Sorted.
@@ -69,14 +69,17 @@ pub(super) struct Hearing<'a> {
     places: Vec<u32>,
     /// For each port, the sum of the energies, and of each times its way's length.
     ports: Vec<[f32; 2]>,
-    batches: u32,
+    /// The present ray's direction, and the place, block and energy of each of its arrivals.
+    launch: Vec3,
+    arrivals: Vec<(usize, usize, f32)>,
 }
 
 impl<'a> Hearing<'a> {
     pub(super) fn new(stage: &'a Stage, scene: &'a Scene, point: usize, origin: Vec3) -> Self {
         let (places, ports) =
             (vec![UNMET; stage.groups.nodes.len()], vec![[0.0; 2]; stage.ports.len()]);
-        Self { stage, scene, point, origin, listeners: Vec::new(), places, ports, batches: 0 }
+        let (listeners, launch, arrivals) = Default::default();
+        Self { stage, scene, point, origin, listeners, places, ports, launch, arrivals }
     }
 
     #[inline]
@@ -97,12 +100,13 @@ impl<'a> Hearing<'a> {
         if arrival.order <= 2 && self.is_an_image(place, arrival, distance) {
             return;
         }
+        if std::mem::replace(&mut self.launch, arrival.launch) != arrival.launch {
+            self.end_ray();
+        }
         let listener = &mut self.listeners[place];
         let time_s = (arrival.length - distance).max(0.0) / SPEED_OF_SOUND;
         let block = listener.tally.add(time_s, arrival.energy, [arrival.launch, -arrival.heading]);
-        let total: f32 = arrival.energy.iter().sum();
-        listener.tally.variance[block] += total * total;
-        listener.batch += total;
+        self.arrivals.push((place, block, arrival.energy.iter().sum()));
     }
 
     fn place_of(&mut self, key: u32) -> usize {
@@ -113,7 +117,7 @@ impl<'a> Hearing<'a> {
                 self.places[node] = self.listeners.len() as u32;
                 let (tally, examined) = Default::default();
                 let listener =
-                    Listener { nodes, tally, batch: 0.0, sum: 0.0, squares: 0.0, examined };
+                    Listener { nodes, tally, of_ray: 0.0, sum: 0.0, squares: 0.0, examined };
                 self.listeners.push(listener);
             }
             self.places[key as usize] = self.places[node];
@@ -146,12 +150,19 @@ impl<'a> Hearing<'a> {
         examined[index].1.is_some()
     }
 
-    pub(super) fn end_batch(&mut self) {
-        self.batches += 1;
-        for listener in &mut self.listeners {
-            let batch = f64::from(std::mem::take(&mut listener.batch));
-            listener.sum += batch;
-            listener.squares += batch * batch;
+    /// Rays are independent, but one ray's arrivals are not. So what is squared is all that a ray
+    /// has still to bring, and each block gets what it adds to that square.
+    pub(super) fn end_ray(&mut self) {
+        for &(place, block, energy) in self.arrivals.iter().rev() {
+            let listener = &mut self.listeners[place];
+            listener.tally.variance[block] += energy * (energy + 2.0 * listener.of_ray);
+            listener.of_ray += energy;
+        }
+        for (place, ..) in self.arrivals.drain(..) {
+            let listener = &mut self.listeners[place];
+            let energy = f64::from(std::mem::take(&mut listener.of_ray));
+            listener.sum += energy;
+            listener.squares += energy * energy;
         }
     }
 
@@ -169,7 +180,8 @@ impl<'a> Hearing<'a> {
         let wanted = self.stage.effort.error;
         let excess = |listener: &Listener| {
             let leeway = libm::powf(energy(loudest) / energy(listener), 10.0 / TENFOLD_ERROR_DB);
-            listener.variance(self.batches) / (wanted * leeway * listener.sum as f32).powi(2)
+            let variance = listener.squares / (listener.sum * listener.sum) - 1.0 / f64::from(rays);
+            variance as f32 / (wanted * leeway).powi(2)
         };
         let mut excesses: Vec<f32> = audible().map(excess).collect();
         let straggling = (STRAGGLERS * excesses.len() as f32) as usize;
@@ -180,7 +192,7 @@ impl<'a> Hearing<'a> {
         let (tail, variance) =
             curve[curve.partition_point(|at| at.0 >= TAIL * curve[0].0).max(1) - 1];
         let peers = audible().filter(|other| energy(other) >= 0.5 * energy(loudest)).count();
-        let pooled = variance * loudest.bunching(self.batches) / peers.min(MOST_PEERS) as f32;
+        let pooled = (variance - tail * tail / rays as f32) / peers.min(MOST_PEERS) as f32;
         of_levels.max(pooled / (TAIL_ERROR * wanted * tail).powi(2))
     }
 
@@ -193,8 +205,7 @@ impl<'a> Hearing<'a> {
             mirrors.iter().for_each(|mirror| _ = self.examine(place, mirror.ids));
         }
         let heard = self.listeners.into_iter().filter_map(|mut listener| {
-            let bunching = listener.bunching(self.batches);
-            listener.tally.variance.iter_mut().for_each(|variance| *variance *= bunching);
+            listener.tally.centre_variance(rays);
             let images: Vec<_> = listener.examined.iter().filter_map(|entry| entry.1).collect();
             let is_heard = listener.sum > 0.0 || !images.is_empty();
             is_heard.then(|| Heard { nodes: listener.nodes, tally: listener.tally.pack(), images })
@@ -220,19 +231,5 @@ impl<'a> Hearing<'a> {
                 self.place_of(key);
             }
         }
-    }
-}
-
-impl Listener {
-    /// The variance of `sum`. It is at least what it would be if all arrivals were independent.
-    fn variance(&self, batches: u32) -> f32 {
-        let batches = f64::from(batches);
-        let spread = (self.squares - self.sum * self.sum / batches) * batches / (batches - 1.0);
-        (spread as f32).max(self.tally.variance.iter().sum())
-    }
-
-    /// How much the variance grows because one ray arrives many times.
-    fn bunching(&self, batches: u32) -> f32 {
-        (self.variance(batches) / self.tally.variance.iter().sum::<f32>()).max(1.0)
     }
 }

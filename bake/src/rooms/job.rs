@@ -14,7 +14,7 @@ use std::collections::BTreeSet;
 use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-/// A batch covers all directions evenly, and the spread between batches gives the error.
+/// A batch covers all directions evenly.
 const BATCH: u32 = 128;
 
 const POINTS_PER_JOB: usize = 8;
@@ -112,7 +112,7 @@ impl<'a> Trace<'a> {
             let batch = self.rays()..self.rays() + BATCH;
             let sink = &mut |arrival: &_| self.hearing.add(arrival);
             self.stats += self.tracer.trace(self.origin, self.seed, batch, sink);
-            self.hearing.end_batch();
+            self.hearing.end_ray();
         }
     }
 

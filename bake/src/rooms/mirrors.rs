@@ -8,9 +8,6 @@ use sonobake_format::rooms::{ImageSource, Plane};
 use sonobake_trace::{Ray, Scene};
 use std::collections::BTreeMap;
 
-/// A smaller plane scatters most wavelengths, so what it mirrors stays in the decay profile.
-const LEAST_AREA_M2: f32 = 0.5;
-
 const PROBES: usize = 512;
 
 /// The most mirrors that a key lists.
@@ -27,7 +24,7 @@ pub(super) struct Found {
 }
 
 pub(super) fn is_mirror(scene: &Scene, id: u32) -> bool {
-    scene.plane(id).is_some_and(|plane| plane.area >= LEAST_AREA_M2)
+    scene.plane(id).is_some_and(|plane| plane.is_mirror())
 }
 
 pub(super) fn plane(scene: &Scene, id: u32) -> Option<Plane> {

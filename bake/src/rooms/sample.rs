@@ -1,7 +1,10 @@
 //! A pair's own decay, how far it can be trusted, and how far another may differ from it.
 
 use sonobake_format::bands::{BAND_1KHZ, BANDS, Bands};
-use sonobake_format::decay::{BLOCKS, DecayProfile, block_at, block_start_s};
+use sonobake_format::decay::{
+    BLOCKS, DecayProfile, SILENT_PROFILE, block_at, block_start_s, t30_s,
+};
+use sonobake_format::quick;
 use sonobake_format::rooms::Envelope;
 use std::array::from_fn;
 
@@ -51,8 +54,20 @@ impl Sample {
 
     /// The relative standard error of T30, with what sharing an envelope may add.
     pub(super) fn t30_error(&self, leeway: f32) -> f32 {
-        let read = depths(&self.envelope).iter().filter(|at| at[BAND_1KHZ] < T30_DEPTH).count();
-        libm::hypotf(self.variance(read).sqrt() / T30_LEVERAGE, leeway * TOLERANCE.1)
+        let depths = depths(&self.envelope).map(|depths| depths[BAND_1KHZ]);
+        let read = depths.iter().filter(|&&depth| depth < T30_DEPTH).count();
+        // Where a curve bends, T30 hangs on the height of the bend far more than on any slope.
+        let [longer, shorter] = [-1.0, 1.0].map(|sign| {
+            let (mut profile, mut left) = (SILENT_PROFILE, 1.0);
+            for (block, depth) in depths.into_iter().enumerate() {
+                let then = quick::exp(-depth - sign * self.variance(block + 1).sqrt()).min(left);
+                profile[block].energy[BAND_1KHZ] = std::mem::replace(&mut left, then) - then;
+            }
+            t30_s(&profile)[BAND_1KHZ]
+        });
+        let of_bend = (0.5 * (quick::ln(longer) - quick::ln(shorter))).abs();
+        let of_noise = of_bend.max(self.variance(read).sqrt() / T30_LEVERAGE);
+        libm::hypotf(of_noise, leeway * TOLERANCE.1)
     }
 
     /// The variance of the depth at which a block starts: a ratio of a part to its whole.

@@ -7,11 +7,8 @@ use glam::Vec3;
 use serde::{Deserialize, Serialize};
 use sonobake_format::air::Air;
 use sonobake_format::bands::{BANDS, Bands};
-use sonobake_format::space::{Door, Space};
+use sonobake_format::space::Space;
 use sonobake_trace::{Geometry, Material, Receivers, Scene, Triangle};
-
-/// A leaf reaches this far past its box, so that one that fits loosely still shuts its opening.
-const LEAF_OVERLAP_M: f32 = 0.12;
 
 /// How far from a leaf the sound that falls on it is measured.
 const PORT_DISTANCE_M: f32 = 0.3;
@@ -58,7 +55,9 @@ impl Stage {
             // Though no ray meets it yet, the leaf is there so that planes keep their ids.
             let material = geometry.materials.len() as u32;
             geometry.materials.push(Material::new([0.0; BANDS], [0.0; BANDS], OPAQUE));
-            geometry.triangles.extend(leaf(door).map(|corners| Triangle::new(corners, material)));
+            geometry
+                .triangles
+                .extend(door.leaf(0.0).map(|corners| Triangle::new(corners, material)));
             ports
                 .extend([-1.0, 1.0].map(|side| door.centre + side * PORT_DISTANCE_M * door.normal));
         }
@@ -97,12 +96,4 @@ impl Stage {
         let spheres: Vec<_> = self.points().map(|point| (point, self.radius)).collect();
         Prepared { receivers: Receivers::new(&scene, &spheres), scene }
     }
-}
-
-fn leaf(door: &Door) -> [[Vec3; 3]; 2] {
-    let across = door.normal.cross(Vec3::Y).normalize_or(Vec3::X);
-    let half = 0.5 * door.bounds.size() + LEAF_OVERLAP_M;
-    let [u, v] = [across, across.cross(door.normal)].map(|u| u * (half / u.abs()).min_element());
-    let [a, b, c, d] = [u + v, u - v, -u - v, v - u].map(|corner| door.centre + corner);
-    [[a, b, c], [a, c, d]]
 }

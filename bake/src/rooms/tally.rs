@@ -20,7 +20,7 @@ pub(super) type Flows = [Vec3; SPANS + 2];
 #[derive(Clone)]
 pub(super) struct Tally {
     pub energy: [Bands; BLOCKS],
-    /// The variance of each block's energy, summed over the bands.
+    /// What each block adds to the variance of the energy still to come, summed over the bands.
     pub variance: [f32; BLOCKS],
     /// At the source, and at the receiver.
     pub flows: [Flows; 2],
@@ -64,13 +64,23 @@ impl Tally {
         let (mut sums, mut sum) = ([(0.0, 0.0); BLOCKS], (0.0, 0.0));
         for block in (0..BLOCKS).rev() {
             sum = (sum.0 + self.energy[block].iter().sum::<f32>(), sum.1 + self.variance[block]);
-            sums[block] = sum;
+            sums[block] = (sum.0, sum.1.max(0.0));
         }
         sums
     }
 
+    /// Turns sums of squares over some rays into variances, by taking off the mean's square.
+    pub(super) fn centre_variance(&mut self, rays: u32) {
+        let mut later = 0.0;
+        for (variance, energy) in self.variance.iter_mut().zip(self.energy).rev() {
+            let energy: f32 = energy.iter().sum();
+            *variance -= energy * (energy + 2.0 * later) / rays as f32;
+            later += energy;
+        }
+    }
+
     pub(super) fn pack(&self) -> PackedTally {
-        let used = self.variance.iter().rposition(|&v| v > 0.0).map_or(0, |last| last + 1);
+        let used = self.energy.iter().rposition(|&e| e != [0.0; BANDS]).map_or(0, |last| last + 1);
         let blocks = self.energy.iter().zip(self.variance).take(used);
         let values = blocks.flat_map(|(energy, variance)| energy.iter().copied().chain([variance]));
         let flows = self.flows.iter().flatten().flat_map(|flow| flow.to_array());

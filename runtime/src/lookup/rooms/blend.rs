@@ -1,5 +1,6 @@
 //! Blends the pairs of keys around a source and a listener into one decay profile.
 
+use super::distance::{Trend, blurred};
 use super::doors::Coupling;
 use crate::lookup::Radiation;
 use crate::lookup::space::{NearKeys, SpaceLookup};
@@ -11,18 +12,12 @@ use sonobake_format::decay::{
 };
 use sonobake_format::quick::{exp, ln};
 use sonobake_format::rooms::{LevelCode, Lists, Pair, Rooms, SPAN_ENDS_S, SPANS};
-use sonobake_format::units::{SPEED_OF_SOUND, energy_to_db};
+use sonobake_format::units::energy_to_db;
 use std::array::from_fn;
 use std::sync::LazyLock;
 
 /// The energy of a pair too quiet to be stored. Levels blend in decibels, which need a floor.
 const FLOOR: f32 = 3e-7;
-
-/// Keys hear a sphere about this wide, so no pair of them is nearer.
-const KEY_BLUR_M: f32 = 1.0;
-
-/// The level of reflected sound changes no faster than that of a source this far to one side.
-const NEAREST_MIRROR_M: f32 = 3.0;
 
 /// The standard error of a level that is rounded to half a decibel.
 const ROUNDING_DB: f32 = 0.14;
@@ -36,7 +31,16 @@ pub(super) struct Share<'a> {
     pub weight: f32,
     /// Whether the source is at the pair's later node.
     pub reversed: bool,
-    distance: f32,
+    /// Between its nodes, and [`blurred`].
+    pub distance: f32,
+}
+
+impl Share<'_> {
+    /// The natural logarithm of each band's energy over the floor.
+    pub(super) fn logs(&self) -> Bands {
+        let table = &*LOG_ENERGY;
+        self.pair.levels.map(|level| table[usize::from(level.0)] - table[0])
+    }
 }
 
 /// The weights sum to less than 1 where some pairs cannot be heard.
@@ -54,15 +58,13 @@ pub(super) fn shares<'a>(
         let (pair, nodes) = rooms.pair(table, [from.0, to.0])?;
         let [a, b] = nodes.map(|node| space.key(rooms.nodes[node as usize].key));
         let reversed = nodes[0] > nodes[1];
-        Some(Share { pair, weight: from.1 * to.1, reversed, distance: a.distance(b) })
+        Some(Share { pair, weight: from.1 * to.1, reversed, distance: blurred(a.distance(b)) })
     });
     stored.collect()
 }
 
 pub(super) fn energy_at_1khz(shares: &Shares) -> f32 {
-    let log =
-        |share: &Share| LOG_ENERGY[usize::from(share.pair.levels[BAND_1KHZ].0)] - LOG_ENERGY[0];
-    FLOOR * libm::expm1f(shares.iter().map(|share| share.weight * log(share)).sum())
+    FLOOR * libm::expm1f(shares.iter().map(|share| share.weight * share.logs()[BAND_1KHZ]).sum())
 }
 
 /// The reflected sound that no image carries.
@@ -87,14 +89,12 @@ impl Blend {
         if total <= 0.0 {
             return blend;
         }
-        let (log_energy, mut logs, mut key_distance) = (&*LOG_ENERGY, [0.0; BANDS], 0.0);
+        let (mut logs, mut key_distance) = ([0.0; BANDS], 0.0);
         let mut envelopes = ArrayVec::<(u32, f32), 16>::new();
-        for &Share { pair, weight, reversed, distance } in sounding() {
-            for (log, level) in logs.iter_mut().zip(pair.levels) {
-                *log += weight * (log_energy[usize::from(level.0)] - log_energy[0]);
-            }
+        for share @ &Share { pair, weight, reversed, distance } in sounding() {
+            logs.iter_mut().zip(share.logs()).for_each(|(sum, log)| *sum += weight * log);
             let weight = weight / total;
-            key_distance += weight * distance.hypot(KEY_BLUR_M);
+            key_distance += weight * distance;
             blend.gap_s += weight * pair.gap_s();
             blend.errors = from_fn(|i| blend.errors[i] + weight * pair.relative_errors()[i]);
             for (end, bearings) in blend.bearings.iter_mut().enumerate() {
@@ -109,7 +109,8 @@ impl Blend {
         for (envelope, weight) in envelopes {
             rooms.envelopes[envelope as usize].add_to(&mut blend.profile, [weight; BANDS]);
         }
-        let gains = distance_gains(&blend.profile, key_distance, distance.hypot(KEY_BLUR_M));
+        let trend = Trend::of(sounding(), total, key_distance);
+        let gains = trend.gains(&blend.profile, blurred(distance));
         scale(&mut blend.profile, from_fn(|band| gains[band] * FLOOR * libm::expm1f(logs[band])));
         blend
     }
@@ -216,17 +217,4 @@ pub(super) fn scale(profile: &mut DecayProfile, gains: Bands) {
     for block in profile {
         block.energy = from_fn(|band| block.energy[band] * gains[band]);
     }
-}
-
-/// A room's late sound is the same everywhere, but a far listener misses the start of its decay
-/// (Barron and Lee's revised theory). This carries the level from the keys' distance to the true.
-fn distance_gains(unit_profile: &DecayProfile, from: f32, to: f32) -> Bands {
-    let mut centre_s = [0.0; BANDS];
-    for (block, index) in unit_profile.iter().zip(0..BLOCKS) {
-        let time_s = 0.5 * (block_start_s(index) + block_start_s(index + 1));
-        centre_s = from_fn(|band| centre_s[band] + time_s * block.energy[band]);
-    }
-    let side = NEAREST_MIRROR_M * NEAREST_MIRROR_M;
-    let most = ln((from * from + side) / (to * to + side)).abs();
-    centre_s.map(|centre_s| exp(((from - to) / (SPEED_OF_SOUND * centre_s)).max(-most).min(most)))
 }

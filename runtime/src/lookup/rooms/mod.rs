@@ -4,6 +4,7 @@
 //! every door shut, [`images`] adds the mirror reflections, and [`tail`] sums up the profile.
 
 mod blend;
+mod distance;
 mod doors;
 mod images;
 mod tail;
