@@ -64,13 +64,17 @@ fn a_doorways_key_does_not_make_the_rest_of_the_next_room_louder() {
         Model::default().block([0.0; 3], [14.0, 3.0, 6.0]).wall([6.9, 7.1], [0.0, 6.0], [2.5, 3.5])
     };
     let mut placed = rooms().bake("");
-    let pairs = [([3.0, 1.6, 5.0], [11.0, 1.4, 5.0]), ([5.5, 1.6, 0.8], [9.5, 1.4, 1.0])];
-    for (listener, source) in pairs {
-        let keys = format!("[[key]]\nat = {listener:?}\n[[key]]\nat = {source:?}\n");
-        let mut traced = rooms().bake(&format!("{keys}[bake]\nkeys = 'listed'"));
+    let in_rooms = placed.keys().into_iter().filter(|key| (key.x - 7.0).abs() > 0.5);
+    let keys: Vec<_> =
+        in_rooms.map(|key| format!("[[key]]\nat = {:?}\n", key.to_array())).collect();
+    assert_eq!(keys.len() + 1, placed.keys().len());
+    let mut without = rooms().bake(&format!("{}[bake]\nkeys = 'listed'", keys.concat()));
+    for (listener, source) in
+        [([3.0, 1.6, 5.0], [11.0, 1.4, 5.0]), ([5.5, 1.6, 0.8], [9.5, 1.4, 1.0])]
+    {
         let [db, expected] =
-            [&mut placed, &mut traced].map(|it| total_db(&it.hear(listener, source)));
-        assert!((db - expected).abs() < 1.5, "{db} dB against {expected} at {listener:?}");
+            [&mut placed, &mut without].map(|level| total_db(&level.hear(listener, source)));
+        assert!((db - expected).abs() < 1.0, "{db} dB against {expected} at {listener:?}");
     }
 }
 

@@ -134,7 +134,8 @@ impl Baked {
                 let level = total_db(&self.hear(point.into(), source));
                 assert!(
                     level > -100.0 && (level - last).abs() <= 2.0,
-                    "{last} to {level} dB at {point}, from {source:?}"
+                    "{last} to {level} dB at {point}, from {source:?}; {}",
+                    self.frame.translation
                 );
                 last = level;
             }

@@ -18,8 +18,10 @@ pub const NEAR_WAYPOINTS: usize = 48;
 /// Most searches end within this many waypoints, and finding them is much cheaper.
 const FIRST_FEW: usize = 10;
 
-/// A waypoint in a doorway counts half as much at this distance, in metres.
+/// A waypoint in a doorway loses weight over about this distance, in metres. It keeps a share, since
+/// from a corner it may be the only one in sight.
 const DOORWAY_REACH_M: f32 = 1.2;
+const DOORWAY_KEEPS: f32 = 0.2;
 
 /// A key, and how much it counts at a waypoint.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -55,7 +57,8 @@ impl Waypoint {
     #[inline]
     pub fn reach(&self, distance_squared: f32) -> f32 {
         let half = DOORWAY_REACH_M * DOORWAY_REACH_M;
-        if self.is_in_doorway { half / (half + distance_squared) } else { 1.0 }
+        let left = (half + DOORWAY_KEEPS * distance_squared) / (half + distance_squared);
+        if self.is_in_doorway { left } else { 1.0 }
     }
 }
 

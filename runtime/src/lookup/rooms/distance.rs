@@ -58,7 +58,9 @@ impl Trend {
         let (from, side) = (self.mean_m, NEAREST_MIRROR_M * NEAREST_MIRROR_M);
         let most = ln((from * from + side) / (distance * distance + side)).abs();
         let offset = distance - from;
-        let trust = (self.variance.sqrt() / offset.abs()).min(1.0) / (self.variance + THEORY_M2);
+        // Beyond the spread the trust falls fast, or one faint pair would swing the level.
+        let within = (self.variance.sqrt() / offset.abs()).min(1.0);
+        let trust = within * within * within / (self.variance + THEORY_M2);
         from_fn(|band| {
             let slope = -1.0 / (SPEED_OF_SOUND * centre_s[band]);
             let by_theory = (slope * offset).max(-most).min(most);

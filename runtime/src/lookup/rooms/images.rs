@@ -24,8 +24,8 @@ const MIRROR_WEIGHT: f32 = 0.01;
 /// A second-order image that so few of the nearby pairs have is not worth checking.
 const LEAST_WEIGHT: f32 = 0.05;
 
-/// The images may miss what they owe by this share of all the energy, which is half a decibel.
-const SLACK: f32 = 0.12;
+/// The images may miss what they owe by this share of all the energy, which is 0.4 dB.
+const SLACK: f32 = 0.09;
 
 /// The most of the tail's energy that images may take.
 const MOST_BORROWED: f32 = 0.5;
