@@ -129,7 +129,9 @@ def texture(bench: Bench) -> None:
     bench.demand("a more even loudness indoors", widths[1] < widths[0])
 
     dice = random.Random(0)
-    places = [(dice.uniform(0, 45), dice.uniform(0.3, 3), dice.uniform(0, 40)) for _ in range(PLACES)]
+    places = [
+        (dice.uniform(0, 45), dice.uniform(0.3, 3), dice.uniform(0, 40)) for _ in range(PLACES)
+    ]
     levels = [[bench.river(pack, at)["level_db"] for pack in packs] for at in places]
     changes = [abs(first - second) for first, second in levels if first > AUDIBLE_DB]
     most = quantiles(changes, n=20)[-1]

@@ -1,7 +1,7 @@
 //! Walls and doorways.
 
-use crate::rig::{Hut, levels_db, worst};
-use crate::support::degrees_between;
+use crate::rig::{Hut, ambience, db, hear, levels_db, only_waves, worst};
+use crate::support::{Folder, degrees_between};
 use glam::{DVec3, Vec3, dvec3, vec3};
 
 const FAR_AWAY: DVec3 = dvec3(52_000.3, 300.0, -81_000.1);
@@ -47,6 +47,44 @@ fn inside_the_sound_comes_from_the_doorway_wherever_that_lies_in_the_grid() {
     println!("level moves by {change:.2} dB, direction within {angle:.1}°");
     assert!(change < 2.0 && levels[0][0] > -30.0, "{levels:?}");
     assert!(angle < 20.0, "{angles:?}");
+}
+
+/// The energy of all the mirror images of `source` in a box from the origin to `size`.
+fn mirror_images(size: Vec3, absorption: f32, source: Vec3, listener: Vec3) -> f32 {
+    let images = |axis: usize| -> Vec<(f64, f64)> {
+        let image = |n: i32| {
+            let within = if n % 2 == 0 { source[axis] } else { size[axis] - source[axis] };
+            let away = n as f32 * size[axis] + within - listener[axis];
+            (f64::from(away * away), f64::from(1.0 - absorption).powi(n.abs()))
+        };
+        (-80..=80).map(image).collect()
+    };
+    let [xs, ys, zs] = [0, 1, 2].map(images);
+    let mut energy = 0.0;
+    for (x, y) in xs.iter().flat_map(|x| ys.iter().map(move |y| (x, y))) {
+        energy += zs.iter().map(|z| x.1 * y.1 * z.1 / (x.0 + y.0 + z.0)).sum::<f64>();
+    }
+    energy as f32
+}
+
+#[test]
+fn a_room_is_as_loud_as_its_mirror_images() {
+    let size = vec3(9.0, 4.0, 7.0);
+    for absorption in [0.05, 0.3] {
+        let room = format!(
+            "box = [{{ min = [0, 0, 0], max = {size}, material = \"walls\" }}]\n\
+             materials.walls = {{ absorption = {absorption} }}\n"
+        );
+        let source = ambience("hum", vec3(1.0, 1.0, 1.5), vec3(3.0, 3.0, 4.5));
+        let mut lookup = Folder::baked(&(room + &source + &only_waves(Vec3::ZERO, size))).lookup();
+        let places = [vec3(5.5, 1.6, 2.0), vec3(6.3, 2.4, 5.1), vec3(7.6, 1.2, 3.3)];
+        let error = worst(places.map(|at| {
+            let expected = mirror_images(size, absorption, vec3(2.0, 2.0, 3.0), at);
+            hear(&mut lookup, at).level_db - db(expected)
+        }));
+        println!("{error:.2} dB from the images at an absorption of {absorption}");
+        assert!(error < 2.0);
+    }
 }
 
 #[test]

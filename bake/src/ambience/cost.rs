@@ -18,9 +18,9 @@ const SURVEY_CELLS: f32 = 2e6;
 /// One in this many of the source's points is looked up in it.
 const SURVEY_STRIDE: usize = 61;
 
-const CORE_SECONDS_A_HEARER_STEP: f64 = 7e-9;
+const CORE_SECONDS_A_HEARER_STEP: f64 = 9e-9;
 const CORE_SECONDS_A_LISTENER: f64 = 25e-6;
-const MEMORY_A_HEARER: f64 = 2200.0;
+const MEMORY_A_HEARER: f64 = 2700.0;
 const MEMORY_A_LISTENER: f64 = 800.0;
 
 /// What one listener adds to the pack, in the open and among walls.

@@ -139,14 +139,22 @@ impl Simulation {
             order.par_chunks(LANES).map(|members| Group::new(members.iter().map(seat))).collect();
         // A recorded gradient is the change over two cells.
         let ear = Ear::new(1.0 / (2.0 * cell * samples_a_metre), pulses.len(), Width::chosen());
-        let mut recording = Recording::new(order.len(), CHUNK);
+        let [mut recorded, mut next] = [(); 2].map(|()| Recording::new(order.len(), CHUNK));
         let chunks = steps / (CHUNK * STEPS_A_SAMPLE);
-        for chunk in 0..chunks {
-            solver.advance(&mut recording);
-            groups.par_iter_mut().enumerate().for_each(|(block, group)| {
-                flush_denormals(|| group.listen(&ear, &recording.block(block)));
+        solver.advance(&mut recorded);
+        for chunk in 1..=chunks {
+            let listen = |(block, group): (usize, &mut Group)| {
+                flush_denormals(|| group.listen(&ear, &recorded.block(block)));
+            };
+            // Listening fills the moments in which the solver's tiles wait for each other.
+            rayon::in_place_scope(|scope| {
+                scope.spawn(|_| groups.par_iter_mut().enumerate().for_each(listen));
+                if chunk < chunks {
+                    solver.advance(&mut next);
+                }
             });
-            progress.reach((chunk + 1) as f32 / chunks as f32);
+            std::mem::swap(&mut recorded, &mut next);
+            progress.reach(chunk as f32 / chunks as f32);
         }
         Ok(Listened { order, groups, dimensions: solver.dimensions() })
     }

@@ -209,8 +209,12 @@ impl Group {
             for lane in 0..LANES {
                 let direction = Vec3::new(x.0[lane], y.0[lane], z.0[lane]);
                 let terms = harmonics::evaluate::<HARMONICS>(direction);
-                for (sums, term) in self.harmonics.iter_mut().zip(terms) {
-                    sums.0[lane] += energy.0[lane] * term;
+                #[expect(
+                    clippy::needless_range_loop,
+                    reason = "a `zip` left as a call is not vectorised"
+                )]
+                for term in 0..HARMONICS {
+                    self.harmonics[term].0[lane] += energy.0[lane] * terms[term];
                 }
             }
         }
