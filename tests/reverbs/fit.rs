@@ -1,7 +1,7 @@
 //! The command `fit`, and its edits.
 
 use crate::analyze::write_wav;
-use crate::support::{self, Folder, numbers, rms_db};
+use crate::support::{self, Folder, rms_db};
 use serde_json::Value;
 use sonobake_format::dice::Dice;
 use sonobake_runtime::Bands;
@@ -73,7 +73,8 @@ fn the_early_part_is_kept_and_the_noise_floor_is_not() {
     let (room, preview) = (&folder.wav("room.wav").0[0], &folder.wav("a.wav").0[0]);
     // The preview starts 2 ms before the direct sound.
     assert!(room[384..].iter().zip(&preview[..1900]).all(|(old, new)| (old - new).abs() < 1e-4));
-    assert!(rms_db(&preview[preview.len() - 4000..]) < rms_db(&room[room.len() - 4000..]) - 20.0);
+    // The floor goes on to 1.28 s. The decay is 65 dB down, and the filters still, by 1 s.
+    assert!((0.85..1.05).contains(&(preview.len() as f32 / 48e3)), "{}", preview.len());
 }
 
 #[test]
@@ -111,11 +112,8 @@ fn edits_change_the_tail_as_asked_and_leave_the_early_part() {
     for (flags, t30_s) in
         [("--stretch 2", 2.0), ("--stretch 0.5", 0.5), ("--reshape 0:0,2:-120", 0.5)]
     {
-        let times = numbers(&edit(flags).0);
-        assert!(
-            times[3..].iter().all(|time| (time / t30_s - 1.0).abs() < 0.07),
-            "{flags}: {times:?}"
-        );
+        let times = edit(flags).0;
+        assert!(furthest(&times, &[t30_s; 8]) < 0.07, "{flags}: {times}");
     }
     let gated = edit("--reshape 0.3:0,0.35:-80").1;
     let change = |from: usize| rms_db(&gated[from..][..4800]) - rms_db(&plain[from..][..4800]);

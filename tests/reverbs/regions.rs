@@ -29,8 +29,12 @@ fn level(scene: &str) -> (Folder, Preset) {
 fn in_a_region_every_reverberator_plays_the_preset_at_the_baked_level() {
     let (folder, preset) = level(&format!("{ROOM}{REGION}"));
     let plain = Folder::baked(ROOM);
-    plain.ok(&format!("ir level.pack {PLACES} --layout mono --reverb spectral -o a.wav"));
-    let baked_db = numbers(&plain.json("analyze a.wav")["level_db"]);
+    let baked = plain.lookup().source([2.0, 1.5, 2.0], &Emitter::at([6.0, 1.5, 1.0])).unwrap();
+    let parts = baked.images.iter().map(|image| image.gain_db);
+    let parts: Vec<_> = parts.chain([baked.direct.gain_db, baked.reverb.level_db]).collect();
+    let energy =
+        |band: usize| parts.iter().map(|db| 10f64.powf(0.1 * f64::from(db[band]))).sum::<f64>();
+    let baked_db: [f64; 8] = std::array::from_fn(|band| 10.0 * energy(band).log10());
     let told = folder.json(&format!("query level.pack {PLACES}"));
     assert!(furthest(&told["reverb"]["t30_s"], &preset.t30_s) < 1e-4);
     assert_eq!(told["reverb"]["preset"]["share"], 1.0);
@@ -40,7 +44,7 @@ fn in_a_region_every_reverberator_plays_the_preset_at_the_baked_level() {
         assert!(furthest(&heard["t30_s"], &[1.5; 8]) < 0.07, "{}", heard["t30_s"]);
         let level_db = numbers(&heard["level_db"]);
         assert!(
-            (4..7).all(|b| (level_db[b] - baked_db[b]).abs() < 1.0),
+            (2..7).all(|b| (level_db[b] - baked_db[b]).abs() < 1.0),
             "{level_db:?} {baked_db:?}"
         );
         // The recording's echo, 20 ms after the direct sound's 12 ms, is the loudest reflection.
@@ -66,6 +70,9 @@ fn in_a_region_every_reverberator_plays_the_preset_at_the_baked_level() {
 fn a_preset_is_heard_in_the_open_and_comes_and_goes_without_a_click() {
     let (folder, _) = level(REGION);
     let pack = Pack::open(folder.read("level.pack")).unwrap();
+    folder.ok("fit room.wav -o hall.preset --stretch 0.8");
+    folder.ok("bake scene.toml -o other.pack --no-cache");
+    let other = Pack::open(folder.read("other.pack")).unwrap();
     let mut settings = EngineSettings::default();
     settings.layout = Layout::Mono;
     let (mut engine, mut renderer) = Engine::new(&settings).unwrap();
@@ -76,7 +83,8 @@ fn a_preset_is_heard_in_the_open_and_comes_and_goes_without_a_click() {
     let mut sound = vec![0.0; 8 * 14_400];
     for (step, frames) in sound.chunks_mut(14_400).enumerate() {
         match step {
-            0 | 3 | 5 => engine.set_pack(Some(&pack)).unwrap(),
+            0 => engine.set_pack(Some(&pack)).unwrap(),
+            3 | 5 => engine.set_pack(Some(&other)).unwrap(),
             4 => engine.set_pack(None).unwrap(),
             6 => engine.remove_source(source).unwrap(),
             _ => {}

@@ -6,7 +6,7 @@ use sonobake_format::bands::BANDS;
 use sonobake_format::preset::{KNOTS, KNOTS_HZ, RATE};
 
 /// A tail ends when every octave has fallen this far.
-pub(super) const DEPTH_DB: f32 = 65.0;
+const DEPTH_DB: f32 = 65.0;
 
 /// The decay above the noise that a T30 needs, as ISO 3382 has it, and the least that shows a slope.
 const T30_RANGE_DB: f64 = 45.0;

@@ -15,16 +15,29 @@ static SHAPES: LazyLock<Vec<(Notch, Colour)>> = LazyLock::new(|| {
     notches.map(|notch| (notch, colour_of(&notch))).collect()
 });
 
-/// A segment's level in each octave, and how much each matters.
+/// An octave that is no longer heard weighs this much, and is never taken to be further off than this.
+const GONE_WEIGHT: f32 = 0.1;
+const GONE_ERROR_DB: f32 = 12.0;
+
+/// The outer octaves matter least, and are the least well measured.
+const WEIGHTS: [f32; KNOTS] = [0.3, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 0.5];
+
+/// The octaves whose level wavers by chance from one segment to the next.
+const WAVERING: usize = 4;
+
+/// A segment's level in each octave, and whether the octave is still heard there.
+#[derive(Clone)]
 pub(super) struct Wanted {
     pub level_db: Colour,
-    pub weights: [f32; KNOTS],
+    pub is_heard: [bool; KNOTS],
 }
 
 impl Wanted {
     fn mean(&self, value: impl Fn(usize) -> f32) -> f32 {
-        let sum: f32 = (0..KNOTS).map(|knot| self.weights[knot] * value(knot)).sum();
-        sum / self.weights.iter().sum::<f32>()
+        let weight =
+            |knot: usize| WEIGHTS[knot] * if self.is_heard[knot] { 1.0 } else { GONE_WEIGHT };
+        let sum: f32 = (0..KNOTS).map(|knot| weight(knot) * value(knot)).sum();
+        sum / (0..KNOTS).map(weight).sum::<f32>()
     }
 
     /// What is left of a colour when its mean, which a gain can give, is taken out.
@@ -33,9 +46,31 @@ impl Wanted {
         colour.map(|db| db - mean)
     }
 
+    /// What a colour lacks. An octave that has gone may be as quiet as it likes.
     fn short_of(&self, colour: &Colour) -> Colour {
-        std::array::from_fn(|knot| self.level_db[knot] - colour[knot])
+        let short: Colour = std::array::from_fn(|knot| self.level_db[knot] - colour[knot]);
+        let loudest = (0..KNOTS).max_by(|&a, &b| self.level_db[a].total_cmp(&self.level_db[b]));
+        let counts = |knot: &usize| self.is_heard[*knot] || Some(*knot) == loudest;
+        let counted = (0..KNOTS).filter(counts).map(|knot| short[knot]);
+        let gain_db = counted.clone().sum::<f32>() / counted.count() as f32;
+        std::array::from_fn(|knot| match counts(&knot) {
+            true => short[knot],
+            false => short[knot].max(gain_db - GONE_ERROR_DB).min(gain_db),
+        })
     }
+}
+
+/// The same levels with the bass evened out. One notch cannot follow its wavering, and the gain
+/// that tried to would shake the treble.
+fn steadied(wanted: &[Wanted]) -> Vec<Wanted> {
+    let mut steady = wanted.to_vec();
+    for (steady, [before, now, after]) in steady[1..].iter_mut().zip(wanted.array_windows()) {
+        for knot in 0..WAVERING {
+            let sum = before.level_db[knot] + now.level_db[knot] + after.level_db[knot];
+            steady.level_db[knot] = sum / 3.0;
+        }
+    }
+    steady
 }
 
 /// The basic method.
@@ -48,6 +83,7 @@ pub(super) fn own_colours(segments: &mut [Segment], wanted: &[Wanted]) {
 /// The advanced method. Each notch is fitted to all that the filters before it have left undone,
 /// so errors do not add up along the cascade.
 pub(super) fn cascade(segments: &mut [Segment], wanted: &[Wanted]) {
+    let wanted = steadied(wanted);
     let most_boost_db = MAX_BOOST_DB / segments.len() as f32;
     let mut colour = own_colour(&mut segments[0], &wanted[0]);
     for (segment, wanted) in segments.iter_mut().zip(wanted).skip(1) {

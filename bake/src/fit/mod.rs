@@ -20,7 +20,7 @@ use sonobake_runtime::PresetReverb;
 use std::f32::consts::FRAC_PI_2;
 
 /// The rounds that correct each segment's level, and then those that correct each octave's slope.
-const LEVEL_ROUNDS: usize = 5;
+const LEVEL_ROUNDS: usize = 6;
 const SLOPE_ROUNDS: usize = 12;
 
 /// A fit whose worst octave is this near in decay time is not worth more rounds.

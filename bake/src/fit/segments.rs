@@ -1,7 +1,7 @@
 //! Cuts a decay into segments, and finds the level that each must have in each octave.
 
 use super::Method;
-use super::decay::{DEPTH_DB, Decay};
+use super::decay::Decay;
 use super::filters::{self, Wanted};
 use sonobake_format::preset::{KNOTS, KNOTS_HZ, MAX_LENGTH_S, Pulses, Segment};
 use sonobake_format::units::energy_to_db;
@@ -51,17 +51,12 @@ impl Plan {
         let noise = Pulses::scatter(spans().map(|[from, to]| to - from), 0);
         let (blanks, wanted) = (spans().zip(noise))
             .map(|(&span, pulses)| {
-                let heard =
-                    |knot| if target.fallen_db(knot, span[0]) < GONE_DB { 1.0 } else { 0.02 };
-                // The outer octaves matter least, and are the least well measured.
-                let weights = std::array::from_fn(|knot| match knot % (KNOTS - 1) {
-                    0 => 0.2 * heard(knot),
-                    _ => heard(knot),
-                });
+                let is_heard =
+                    std::array::from_fn(|knot| target.fallen_db(knot, span[0]) < GONE_DB);
                 let mut blank = Segment::new(span[1] - span[0], pulses);
-                blank.fall_db = mean_fall_db(target, span, &weights);
+                blank.fall_db = mean_fall_db(target, span);
                 let level_db = std::array::from_fn(|knot| level_db(target, knot, span));
-                (blank, Wanted { level_db, weights })
+                (blank, Wanted { level_db, is_heard })
             })
             .unzip();
         Self { method, edges_s, blanks, wanted }
@@ -104,24 +99,22 @@ impl Plan {
 /// The energy a second that an octave has where the pulses of a span are heard.
 fn level_db(decay: &Decay, knot: usize, [from_s, to_s]: [f32; 2]) -> f32 {
     // The tail's filters make it late, and so does the filter that measures it.
-    let middle_s = 0.5 * (from_s + to_s) + 0.005 + 2.5 / KNOTS_HZ[knot];
+    let middle_s = 0.5 * (from_s + to_s) + 0.005 + 4.0 / KNOTS_HZ[knot];
     let half_s = 0.5 * (to_s - from_s).max(PERIODS / KNOTS_HZ[knot]);
-    let from_s = (middle_s - half_s).max(from_s + 1.5 / KNOTS_HZ[knot]);
+    let from_s = (middle_s - half_s).max(from_s + 2.5 / KNOTS_HZ[knot]);
     let energy = decay.after(knot, from_s) - decay.after(knot, from_s + 2.0 * half_s);
     // A band that has gone is kept at a depth from which a correction can bring it back.
     let least = decay.after(knot, 0.0) * 1e-10;
     energy_to_db(energy.max(least) as f32 / (2.0 * half_s))
 }
 
-fn mean_fall_db(target: &Decay, [from_s, to_s]: [f32; 2], weights: &[f32; KNOTS]) -> f32 {
-    let (mut sum, mut total) = (0.0, f32::MIN_POSITIVE);
-    for (knot, weight) in weights.iter().enumerate() {
-        let [before, after] = [from_s, to_s].map(|time_s| target.fallen_db(knot, time_s));
-        if before < DEPTH_DB {
-            (sum, total) = (sum + weight * (after - before), total + weight);
-        }
-    }
-    (sum / total).clamp(0.0, 12.0)
+/// The mean fall over a span of the octaves that are still heard at its start, or of the last.
+fn mean_fall_db(target: &Decay, [from_s, to_s]: [f32; 2]) -> f32 {
+    let before: [f32; KNOTS] = std::array::from_fn(|knot| target.fallen_db(knot, from_s));
+    let deepest_db = before.into_iter().fold(f32::MAX, f32::min).max(GONE_DB);
+    let heard = (0..KNOTS).filter(|&knot| before[knot] <= deepest_db);
+    let sum: f32 = heard.clone().map(|knot| target.fallen_db(knot, to_s) - before[knot]).sum();
+    (sum / heard.count() as f32).clamp(0.0, 12.0)
 }
 
 /// The edges, from 0 to 1, of segments that grow steadily longer.

@@ -38,8 +38,8 @@ pub const KNOTS: usize = 9;
 /// The frequencies that a colour is given at: the octave bands, and one above them.
 pub const KNOTS_HZ: [f32; KNOTS] = [62.5, 125.0, 250.0, 500.0, 1e3, 2e3, 4e3, 8e3, 16e3];
 
-/// A gain in dB for the octave around each of [`KNOTS_HZ`]. The lowest octave reaches down to
-/// 0 Hz, and the highest up to any frequency.
+/// A gain in dB at each of [`KNOTS_HZ`]. It runs straight between them on a scale of octaves, and is
+/// level in the lowest and the highest octave and beyond.
 pub type Colour = [f32; KNOTS];
 
 /// The levels that a preset, a segment or a colour may have.

@@ -9,6 +9,8 @@ use sonobake_format::units::{db_to_energy, energy_to_db};
 /// What the renderer has of the present pack's presets.
 #[derive(Default)]
 pub(in crate::engine) struct Loaded {
+    /// The last that were built, and how many of them the present pack has: all or none.
+    built: Vec<Preset>,
     count: usize,
     side: usize,
     /// They go with the next update.
@@ -25,7 +27,9 @@ pub(super) struct PresetSend {
 impl Loaded {
     pub(in crate::engine) fn replace(&mut self, presets: &[Preset], sample_rate: u32) {
         self.count = presets.len();
-        if self.count > 0 {
+        // A level that is baked again, or left and entered, keeps its presets ringing.
+        if self.count > 0 && self.built != presets {
+            self.built = presets.to_vec();
             self.side ^= usize::from(self.unsent.is_none());
             self.unsent = Some(PresetBank::new(presets, self.side, sample_rate));
         }

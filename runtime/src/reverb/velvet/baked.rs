@@ -1,14 +1,13 @@
 //! Velvet noise that follows a baked decay. Its pulses never move: a decay only sets the gains.
 
 use super::allpass::Diffuser;
-use super::crossovers::Crossovers;
 use super::sparse::Pulse;
 use super::{Gains, Stage, StageFilter, Velvet};
 use crate::dsp::{Block, Pace};
 use crate::reverb::contrast::{Leaks, sharpened};
 use crate::reverb::pair::Pair;
 use crate::reverb::{Tail, Tuning};
-use sonobake_format::bands::{BANDS, Bands};
+use sonobake_format::bands::{BANDS, Bands, CENTRES_HZ};
 use sonobake_format::preset::Pulses;
 use sonobake_format::units::{db_to_amplitude, db_to_energy};
 
@@ -22,6 +21,9 @@ const INAUDIBLE: f32 = 1e-4;
 
 /// An octave filter's own leaks, and those of the crossovers.
 const LEAKS: Leaks = [0.08, 0.16];
+
+/// How late the crossovers make a band's energy, in periods of its centre.
+const CROSSOVERS_LAG: f32 = 1.35;
 
 pub(in crate::reverb) struct BakedTail {
     velvet: Velvet,
@@ -60,7 +62,8 @@ impl BakedTail {
                 )
             })
             .unzip();
-        let velvet = Velvet::new(stages, BANDS, sample_rate);
+        let edges_hz = CENTRES_HZ.map(|hz| hz * std::f32::consts::SQRT_2);
+        let velvet = Velvet::new(stages, &edges_hz[..BANDS - 1], sample_rate);
         Self { velvet, pair: Pair::new(sample_rate), pace, segments, kept: [0.0; BANDS] }
     }
 
@@ -96,7 +99,7 @@ impl BakedTail {
 /// energy late, so the first pulses stand in for the time that is lost, and the rest come early.
 fn share_after(time_s: f32, t60_s: &Bands) -> Bands {
     std::array::from_fn(|band| {
-        let lag_s = Diffuser::lag_s() + Crossovers::lag_s(band);
+        let lag_s = Diffuser::lag_s() + CROSSOVERS_LAG / CENTRES_HZ[band];
         db_to_energy(-60.0 * (time_s + lag_s.min(0.25 * time_s)) / t60_s[band])
     })
 }

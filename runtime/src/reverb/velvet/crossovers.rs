@@ -1,13 +1,12 @@
-//! Takes one octave of each of several signals, and adds them up.
+//! Takes one band of each of several signals, and adds them up.
 //!
 //! Each crossover is a seventh-order Butterworth pair, made as half the sum and half the difference
-//! of two allpass filters. The octaves of one signal add up to an allpass, and under any gains
-//! neighbours add in energy. Each octave runs in a lane of its own.
+//! of two allpass filters. The bands of one signal add up to an allpass, and under any gains
+//! neighbours add in energy. Each band runs in a lane of its own.
 
 use crate::dsp::simd::{Vector, interleave, vectorised};
 use crate::dsp::{BLOCK, Block, Frames, LANES, Lanes, SILENT_FRAMES};
-use sonobake_format::preset::KNOTS_HZ;
-use std::f32::consts::{PI, SQRT_2};
+use std::f32::consts::PI;
 
 pub(super) struct Crossovers {
     crossovers: Vec<Crossover>,
@@ -26,9 +25,9 @@ struct Crossover {
 }
 
 impl Crossovers {
-    /// For `octaves` octaves from 63 Hz up, or as many as the rate has room for.
-    pub(super) fn new(octaves: usize, sample_rate: u32) -> Self {
-        let edges = KNOTS_HZ[..octaves - 1].iter().map(|hz| hz * SQRT_2 / sample_rate as f32);
+    /// For bands that meet at some frequencies, or as many as the rate has room for.
+    pub(super) fn new(edges_hz: &[f32], sample_rate: u32) -> Self {
+        let edges = edges_hz.iter().map(|hz| hz / sample_rate as f32);
         let crossover = |(index, edge): (usize, f32)| {
             let weights = |below, at, above| {
                 Lanes(std::array::from_fn(|lane| match lane.cmp(&index) {
@@ -49,12 +48,7 @@ impl Crossovers {
         Self { crossovers, frames: SILENT_FRAMES }
     }
 
-    /// How late they make an octave's energy, on average.
-    pub(super) fn lag_s(octave: usize) -> f32 {
-        1.35 / KNOTS_HZ[octave]
-    }
-
-    pub(super) fn octaves(&self) -> usize {
+    pub(super) fn bands(&self) -> usize {
         self.crossovers.len() + 1
     }
 
@@ -64,7 +58,7 @@ impl Crossovers {
         }
     }
 
-    /// The signals after the last octave must be silent.
+    /// The signals after the last band must be silent.
     pub(super) fn merge(&mut self, signals: &[Block; LANES], output: &mut Block) {
         merge(self, signals, output);
     }
@@ -83,8 +77,8 @@ vectorised! {
             }
             V::transpose(&mut square);
             let mut sum = square[0];
-            for &octave in &square[1..KNOTS_HZ.len()] {
-                sum = sum + octave;
+            for &band in &square[1..] {
+                sum = sum + band;
             }
             sum.store_at(output, start);
         }
@@ -156,9 +150,11 @@ mod tests {
 
     /// The energy at each hertz, for an impulse under some gains.
     fn energies(gains: [f32; 9], rate: u32) -> Vec<f32> {
-        let (mut bank, mut transform) = (Crossovers::new(9, rate), Transform::new(rate as usize));
+        let edges_hz = [88.0, 177.0, 354.0, 707.0, 1414.0, 2828.0, 5657.0, 11_314.0];
+        let (mut bank, mut transform) =
+            (Crossovers::new(&edges_hz, rate), Transform::new(rate as usize));
         let mut signals = [[0.0; BLOCK]; LANES];
-        (0..bank.octaves()).for_each(|octave| signals[octave][0] = gains[octave]);
+        (0..bank.bands()).for_each(|band| signals[band][0] = gains[band]);
         for block in transform.samples.as_chunks_mut().0.iter_mut().take(rate as usize / 512) {
             bank.merge(&std::mem::replace(&mut signals, [[0.0; BLOCK]; LANES]), block);
         }
@@ -167,10 +163,10 @@ mod tests {
     }
 
     #[test]
-    fn the_octaves_add_up_to_an_allpass_and_each_keeps_to_itself() {
+    fn the_bands_add_up_to_an_allpass_and_each_keeps_to_itself() {
         for rate in [16_000, 48_000, 192_000] {
             assert!(energies([1.0; 9], rate).iter().all(|energy| (energy - 1.0).abs() < 0.01));
-            let one = energies(std::array::from_fn(|octave| f32::from(octave == 3)), rate);
+            let one = energies(std::array::from_fn(|band| f32::from(band == 3)), rate);
             assert!(one[500] > 0.97 && (one[354] - 0.5).abs() < 0.02, "{rate}");
             assert!(one[250] < 0.01 && one[1000] < 0.01 && one[2000] < 1e-6, "{rate}");
         }

@@ -3,13 +3,13 @@
 use super::early::Convolver;
 use super::notch::Biquad;
 use super::sparse::Pulse;
-use super::{Stage, StageFilter, Velvet};
-use crate::dsp::{BLOCK, Block, FlushDenormals};
+use super::{Gains, Stage, StageFilter, Velvet};
+use crate::dsp::{BLOCK, Block, FlushDenormals, LANES};
 use crate::output::prepare_for_rate;
 use crate::reverb::pair::Pair;
 use crate::reverb::{Tail, Tuning};
 use crate::{Bands, Error};
-use sonobake_format::preset::{Filter, KNOTS, Preset, RATE};
+use sonobake_format::preset::{Colour, Filter, KNOTS, KNOTS_HZ, Preset, RATE};
 use sonobake_format::resample::Resampler;
 use sonobake_format::units::{db_to_amplitude, db_to_energy};
 
@@ -40,20 +40,39 @@ impl Response {
             let gain = db_to_amplitude(segment.level_db + gain_db) * segment.length_s.sqrt();
             pulses.iter_mut().for_each(|pulse| pulse.amplify(gain));
             let filter = match &segment.filter {
-                Filter::Own(colour) => StageFilter::Own([colour.map(db_to_amplitude); 2]),
+                Filter::Own(colour) => StageFilter::Own([gains(colour); 2]),
                 Filter::Notch(notch) => StageFilter::Notch(Biquad::new(notch, sample_rate)),
             };
             Stage { pulses, filter }
         });
-        let velvet = Velvet::new(stages.collect(), KNOTS, sample_rate);
+        let edge_hz = |edge| KNOTS_HZ[0] * libm::exp2f(0.5 * (edge + 1) as f32);
+        let edges_hz: [f32; LANES - 1] = std::array::from_fn(edge_hz);
+        let velvet = Velvet::new(stages.collect(), &edges_hz, sample_rate);
         Self { early: Convolver::new(&early), velvet }
     }
 
     fn process(&mut self, input: &Block, output: &mut Block) {
         self.velvet.process(input, self.velvet.stages.len(), output);
         self.early.process(input, output);
-        output.iter_mut().for_each(|sample| *sample = sample.clamp(-LOUDEST, LOUDEST));
+        output.iter_mut().for_each(|sample| *sample = within(*sample, LOUDEST));
     }
+}
+
+/// A colour in bands of half an octave. In whole octaves, a slow one would spill over its edge and
+/// drown a quick neighbour, as it does not in a room.
+fn gains(colour: &Colour) -> Gains {
+    std::array::from_fn(|band| {
+        let knot = band.div_ceil(2);
+        let toward = if band % 2 == 1 { knot - 1 } else { knot + 1 };
+        let is_outer = knot == 0 || knot == KNOTS - 1;
+        let pull_db = if is_outer { 0.0 } else { 0.25 * (colour[toward] - colour[knot]) };
+        db_to_amplitude(colour[knot] + pull_db)
+    })
+}
+
+/// A sample, or silence if it is NaN or beyond a limit.
+fn within(sample: f32, limit: f32) -> f32 {
+    if sample.abs() <= limit { sample } else { 0.0 }
 }
 
 /// A preset as a level hears it: without the direct sound, which the level has of its own.
@@ -133,7 +152,7 @@ impl PresetReverb {
     pub fn process(&mut self, samples: &mut [f32]) {
         let _flushed = FlushDenormals::new();
         for sample in samples {
-            self.input[self.phase] = if sample.abs() <= 1000.0 { *sample } else { 0.0 };
+            self.input[self.phase] = within(*sample, 1000.0);
             *sample = self.output[self.phase];
             self.phase = (self.phase + 1) % BLOCK;
             if self.phase == 0 {
