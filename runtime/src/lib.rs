@@ -85,5 +85,4 @@ pub use reverb::{BlocksSettings, PresetReverb, ReverbKind};
 pub use sonobake_format::FormatError;
 pub use sonobake_format::bands::{BANDS, Bands};
 pub use sonobake_format::decay::{DecayBlock, DecayProfile, Slope};
-pub use sonobake_format::preset::Preset;
 pub use sonobake_format::units::SILENCE_DB;

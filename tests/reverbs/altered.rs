@@ -18,7 +18,7 @@ fn preset() -> Preset {
 fn assert_plays(preset: &Preset, rate: u32) {
     let mut samples = vec![1000.0; 8192];
     samples[1] = f32::NAN;
-    PresetReverb::new(preset, rate).unwrap().process(&mut samples);
+    PresetReverb::new(&preset.encode(), rate).unwrap().process(&mut samples);
     assert!(samples.iter().all(|sample| sample.is_finite()), "{preset:?} at {rate}");
 }
 

@@ -2,8 +2,9 @@
 
 use crate::fit::{furthest, write_room};
 use crate::support::{Folder, numbers, rms_db};
+use sonobake_format::preset::Preset;
 use sonobake_runtime::{
-    Emitter, Engine, EngineSettings, Layout, Listener, Pack, Playback, Preset, SourceSettings,
+    Emitter, Engine, EngineSettings, Layout, Listener, Pack, Playback, SourceSettings,
 };
 
 const ROOM: &str = r#"

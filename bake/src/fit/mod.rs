@@ -29,9 +29,8 @@ const NEAR_ENOUGH: f32 = 0.005;
 /// The early part fades out over this time, as the tail's filters fill.
 const HANDOVER_S: f32 = 0.008;
 
-/// The direct sound is the peak of this much time, and what follows the peak closely.
+/// The direct sound is the peak of this much time.
 const DIRECT_WITHIN_S: f32 = 0.005;
-const DIRECT_RING_S: f32 = 0.001;
 
 /// How long the tail's filters ring after its last pulse.
 const RING_S: f32 = 0.1;
@@ -89,7 +88,7 @@ pub(crate) fn fit(
 
 /// A preset's response to one sample of 1, as the runtime plays it.
 pub(crate) fn impulse_response(preset: &Preset, rate: u32) -> Result<Vec<f32>> {
-    let mut reverb = PresetReverb::new(preset, rate)?;
+    let mut reverb = PresetReverb::new(&preset.encode(), rate)?;
     let frames = ((preset.length_s() + RING_S) * rate as f32) as usize;
     let mut samples = vec![0.0; reverb.latency() + frames];
     samples[0] = 1.0;
@@ -144,5 +143,5 @@ fn early_part(recording: &[f32], length_s: f32) -> Early {
         recording.iter().take(frames(length_s)).enumerate().map(faded).collect();
     let opening = samples.iter().take(frames(DIRECT_WITHIN_S)).enumerate();
     let peak = opening.max_by(|a, b| a.1.abs().total_cmp(&b.1.abs())).map_or(0, |(frame, _)| frame);
-    Early::new(&samples, peak as f32 / RATE as f32 + DIRECT_RING_S)
+    Early::new(&samples, peak as f32 / RATE as f32)
 }

@@ -81,16 +81,20 @@ impl Plan {
         }
     }
 
-    /// Tilts each octave toward the recording's reverberation time.
+    /// Tilts each octave toward the recording's reverberation time, and keeps its energy.
     pub(super) fn correct_slopes(&mut self, target: &Decay, heard: &Decay) {
         for knot in 0..KNOTS {
             let (Some(asked_s), Some(heard_s)) = (target.t30_s(knot), heard.t30_s(knot)) else {
                 continue;
             };
             let share = DAMPING * (asked_s / heard_s - 1.0).clamp(-0.1, 0.1);
+            let [asked_db, heard_db] =
+                [target, heard].map(|decay| energy_to_db(decay.after(knot, 0.0) as f32));
+            let short_db = DAMPING * (asked_db - heard_db);
             let first_db = target.fallen_db(knot, self.edges_s[0]);
             for (&end_s, wanted) in self.edges_s[1..].iter().zip(&mut self.wanted) {
-                wanted.level_db[knot] += share * (target.fallen_db(knot, end_s) - first_db);
+                wanted.level_db[knot] +=
+                    short_db + share * (target.fallen_db(knot, end_s) - first_db);
             }
         }
     }

@@ -57,7 +57,7 @@ pub const MAX_FALL_DB: f32 = 40.0;
 const MAGIC: &[u8; 8] = b"SONOVELV";
 const MAX_PULSES: usize = 16_384;
 
-/// Reflections fade in over this time after the direct sound.
+/// The direct sound rings for this long after its peak, and reflections then fade in over as long.
 const PARTING_S: f32 = 0.001;
 
 /// A room's response in a few kilobytes, which the velvet reverberator plays.
@@ -80,7 +80,7 @@ pub struct Preset {
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Early {
-    /// How much of it is the direct sound, which a level supplies for itself.
+    /// When the direct sound peaks.
     pub direct_s: f32,
     /// The value of one step of a sample.
     step: f32,
@@ -105,7 +105,7 @@ impl Early {
 
     /// The samples, with the direct sound silenced.
     pub fn reflections(&self) -> Vec<f32> {
-        let gain = |frame: usize| (frame as f32 / RATE as f32 - self.direct_s) / PARTING_S;
+        let gain = |frame: usize| (frame as f32 / RATE as f32 - self.direct_s) / PARTING_S - 1.0;
         let samples = self.samples().into_iter().enumerate();
         samples.map(|(frame, sample)| sample * gain(frame).clamp(0.0, 1.0)).collect()
     }

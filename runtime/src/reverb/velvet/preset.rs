@@ -26,13 +26,14 @@ struct Response {
 }
 
 impl Response {
-    /// Takes the early part at the preset's own rate.
-    fn new(preset: &Preset, early: &[f32], gain_db: f32, sample_rate: u32) -> Self {
+    /// Starts `skipped_s` into the preset. Takes the early part whole, at the preset's own rate.
+    fn new(preset: &Preset, early: &[f32], skipped_s: f32, gain_db: f32, sample_rate: u32) -> Self {
         // A response keeps its gain, not its samples' height, when it changes rate.
         let gain = db_to_amplitude(gain_db) * RATE as f32 / sample_rate as f32;
+        let early = early.get((skipped_s * RATE as f32).round() as usize..).unwrap_or_default();
         let mut early = Resampler::new(RATE, sample_rate).convert(early);
         early.iter_mut().for_each(|sample| *sample *= gain);
-        let mut end_s = preset.tail_start_s;
+        let mut end_s = (preset.tail_start_s - skipped_s).max(0.0);
         let stages = preset.segments.iter().map(|segment| {
             let span_s = [end_s, end_s + segment.length_s];
             end_s = span_s[1];
@@ -75,7 +76,7 @@ fn within(sample: f32, limit: f32) -> f32 {
     if sample.abs() <= limit { sample } else { 0.0 }
 }
 
-/// A preset as a level hears it: without the direct sound, which the level has of its own.
+/// A preset as a level hears it: from the direct sound on but without it, which the level has of its own.
 pub(crate) struct PresetTail {
     response: Response,
     pair: Pair,
@@ -87,7 +88,13 @@ impl PresetTail {
     pub(crate) fn new(preset: &Preset, sample_rate: u32) -> Self {
         let loudest_db = preset.level_db.into_iter().fold(f32::MIN, f32::max);
         Self {
-            response: Response::new(preset, &preset.early.reflections(), -loudest_db, sample_rate),
+            response: Response::new(
+                preset,
+                &preset.early.reflections(),
+                preset.early.direct_s,
+                -loudest_db,
+                sample_rate,
+            ),
             pair: Pair::new(sample_rate),
             energy: preset.level_db.map(|db| db_to_energy((db - loudest_db).max(-MOST_MAKE_UP_DB))),
         }
@@ -135,11 +142,12 @@ pub struct PresetReverb {
 }
 
 impl PresetReverb {
-    /// Prepares a preset for a rate from 16 to 192 kHz.
-    pub fn new(preset: &Preset, sample_rate: u32) -> Result<Self, Error> {
+    /// Reads the bytes of a preset file, and prepares it for a rate from 16 to 192 kHz.
+    pub fn new(preset: &[u8], sample_rate: u32) -> Result<Self, Error> {
         prepare_for_rate(sample_rate)?;
-        preset.validate()?;
-        let response = Box::new(Response::new(preset, &preset.early.samples(), 0.0, sample_rate));
+        let preset = Preset::decode(preset)?;
+        let response =
+            Box::new(Response::new(&preset, &preset.early.samples(), 0.0, 0.0, sample_rate));
         Ok(Self { response, input: [0.0; BLOCK], output: [0.0; BLOCK], phase: 0 })
     }
 
