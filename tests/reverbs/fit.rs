@@ -22,10 +22,14 @@ pub(crate) fn write_room(folder: &Folder, t60_s: f32, rate: u32) {
     write_wav(&folder.path("room.wav"), rate, &[&room]);
 }
 
-/// The figures from 125 Hz up that the first analysis has, each with the second's.
+/// The figures from 125 Hz up that the first analysis has, each with the second's. An octave with
+/// less than 15 dB of decay is left out: its level is the noise's, which a fit must not keep.
 fn paired(first: &Value, second: &Value, key: &str) -> Vec<(f64, f64)> {
     let pair = |band| Some((first[key][band].as_f64()?, second[key][band].as_f64().unwrap()));
-    (1..8usize).filter_map(pair).collect()
+    (1..8usize)
+        .filter(|&band| first["range_db"][band].as_f64() > Some(15.0))
+        .filter_map(pair)
+        .collect()
 }
 
 /// Fits `room.wav` by both methods. `--nocapture` shows the figures.

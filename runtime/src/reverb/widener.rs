@@ -7,17 +7,29 @@ use sonobake_format::harmonics::order_of;
 /// such a time in all the bands where the higher orders are heard.
 const STEP_S: f32 = 0.0009;
 
+/// Two channels have too many copies for even steps, which would comb the octaves around 1 kHz. These
+/// delays leave a middle, its side and their copies the least alike in any octave from 250 Hz up.
+const PAIR_DELAYS_MS: [f32; LANES - 2] =
+    [12.46, 11.31, 2.79, 8.58, 11.0, 12.75, 9.44, 1.67, 1.42, 14.0, 3.52, 7.54, 4.9, 9.96];
+
 pub(crate) struct Widener {
     lines: Vec<DelayLine>,
-    step: usize,
+    /// The delay of each made channel, and the longest.
+    delays: [usize; LANES - 1],
+    longest: usize,
 }
 
 impl Widener {
     /// For `given` channels, from 1 to 16.
     pub(crate) fn new(sample_rate: u32, given: usize) -> Self {
         let step = (STEP_S * sample_rate as f32) as usize;
+        let delays = std::array::from_fn(|made| match PAIR_DELAYS_MS.get(made) {
+            Some(ms) if given == 2 => (1e-3 * ms * sample_rate as f32).round() as usize,
+            _ => (made + 1) * step,
+        });
+        let longest = delays.into_iter().max().unwrap_or(0);
         let needed = if given < LANES { given } else { 0 };
-        Self { lines: (0..needed).map(|_| DelayLine::new(LANES * step)).collect(), step }
+        Self { lines: (0..needed).map(|_| DelayLine::new(longest)).collect(), delays, longest }
     }
 
     /// What each of sixteen uncorrelated channels is multiplied by to make a diffuse field.
@@ -26,7 +38,7 @@ impl Widener {
     }
 
     pub(crate) fn clear(&mut self) {
-        self.lines.iter_mut().for_each(|line| line.restart(LANES * self.step));
+        self.lines.iter_mut().for_each(|line| line.restart(self.longest));
     }
 
     /// Overwrites the channels after the given ones, each with the energy of one of those.
@@ -34,7 +46,7 @@ impl Widener {
         let (given, made) = channels.split_at_mut(self.lines.len());
         self.lines.iter_mut().zip(given).for_each(|(line, block)| line.write(block));
         for (index, (block, line)) in made.iter_mut().zip(self.lines.iter().cycle()).enumerate() {
-            *block = *line.tap((index + 1) * self.step);
+            *block = *line.tap(self.delays[index]);
         }
     }
 }

@@ -19,8 +19,13 @@ const GROWTH: f32 = 1.072;
 /// The segments that are this far under the whole tail in every band, −80 dB, are not played.
 const INAUDIBLE: f32 = 1e-4;
 
-/// An octave filter's own leaks, and those of the crossovers.
-const LEAKS: Leaks = [0.08, 0.16];
+/// In a large room the air makes 4 kHz die much sooner than 2 kHz, whose skirt would drown it. So the
+/// crossover above that band lies this much lower.
+const LOWERED_BAND: usize = 5;
+const LOWERED_BY: f32 = 0.9;
+
+/// An octave filter's own leaks and the crossovers': of most bands, and of the two by the lowered one.
+const LEAKS: [Leaks; 3] = [[0.08, 0.16], [0.08, 0.27], [0.045, 0.16]];
 
 /// How late the crossovers make a band's energy, in periods of its centre.
 const CROSSOVERS_LAG: f32 = 1.35;
@@ -62,7 +67,8 @@ impl BakedTail {
                 )
             })
             .unzip();
-        let edges_hz = CENTRES_HZ.map(|hz| hz * std::f32::consts::SQRT_2);
+        let mut edges_hz = CENTRES_HZ.map(|hz| hz * std::f32::consts::SQRT_2);
+        edges_hz[LOWERED_BAND] *= LOWERED_BY;
         let velvet = Velvet::new(stages, &edges_hz[..BANDS - 1], sample_rate);
         Self { velvet, pair: Pair::new(sample_rate), pace, segments, kept: [0.0; BANDS] }
     }
@@ -124,7 +130,10 @@ impl Tail for BakedTail {
         for segment in &mut self.segments {
             let before = std::mem::replace(&mut left, share_after(segment.end_s, &tuning.t60_s));
             let energy = std::array::from_fn(|b| (before[b] - left[b]) / (1.0 - lost[b]));
-            segment.target = sharpened(&energy, LEAKS).map(f32::sqrt);
+            let [mut carried, below, above] = LEAKS.map(|leaks| sharpened(&energy, leaks));
+            carried[LOWERED_BAND] = below[LOWERED_BAND];
+            carried[LOWERED_BAND + 1] = above[LOWERED_BAND + 1];
+            segment.target = carried.map(f32::sqrt);
             segment.step = std::array::from_fn(|b| segment.target[b] / earlier[b].max(1e-20));
             earlier = segment.target;
         }
