@@ -4,8 +4,6 @@ use sonobake::{Analysis, ECHO_DENSITY_STEP_S, analyze};
 use sonobake_runtime::{Bands, Layout, Reverb, ReverbKind, Reverberator};
 use std::ops::RangeInclusive;
 
-const KINDS: &[ReverbKind] = &[ReverbKind::Ambisonic, ReverbKind::Velvet, ReverbKind::Spectral];
-
 /// The octaves from 250 Hz to 4 kHz.
 const JUDGED: RangeInclusive<usize> = 2..=6;
 
@@ -14,6 +12,8 @@ const HALL: [Bands; 2] = [
     [1.3, 1.3, 1.2, 1.05, 1.0, 0.85, 0.62, 0.36],
     [-9.0, -9.0, -9.5, -10.0, -10.5, -11.5, -13.0, -16.0],
 ];
+/// A large, hard room, where the air takes the treble.
+const VAULT: [Bands; 2] = [[1.1, 1.1, 1.08, 1.03, 0.97, 0.8, 0.53, 0.23], HALL[1]];
 const EVEN: [Bands; 2] = [[1.0; 8], [-10.0; 8]];
 
 /// Each channel of the response to an impulse.
@@ -37,7 +37,7 @@ fn measure(kind: ReverbKind, rate: u32, asked: &Reverb) -> Analysis {
 fn faults(t30_s: f32, [times, level_db]: [Bands; 2], rate: u32) -> Vec<String> {
     let asked = Reverb::diffuse(times.map(|time| time * t30_s), level_db);
     let (mut faults, mut levels) = (Vec::new(), Vec::new());
-    for &kind in KINDS {
+    for &kind in ReverbKind::ALL {
         let heard = measure(kind, rate, &asked);
         let late = |band: usize| heard.bands[band].t30_s.unwrap_or(0.0) / asked.t30_s[band] - 1.0;
         let percents: Vec<f32> = JUDGED.map(|band| 100.0 * late(band)).collect();
@@ -71,7 +71,7 @@ fn faults(t30_s: f32, [times, level_db]: [Bands; 2], rate: u32) -> Vec<String> {
 fn one_response_has_the_asked_decay_and_level_and_is_dense_and_even() {
     let even = [0.3, 0.45, 0.7, 1.2, 2.5, 6.0].map(|t30_s| faults(t30_s, EVEN, 48_000));
     let halls = [0.5, 1.0, 2.0, 5.0].map(|t30_s| faults(t30_s, HALL, 48_000));
-    let faults = [even.concat(), halls.concat()].concat();
+    let faults = [even.concat(), halls.concat(), faults(5.0, VAULT, 48_000)].concat();
     assert!(faults.is_empty(), "{}", faults.join("\n"));
 }
 
@@ -84,7 +84,7 @@ fn the_response_is_the_same_at_other_rates() {
 #[test]
 fn a_diffuse_tail_comes_alike_from_all_round() {
     let asked = Reverb::diffuse([1.0; 8], [0.0; 8]);
-    for &kind in KINDS {
+    for &kind in ReverbKind::ALL {
         let field = response(kind, Layout::Ambix1, 48_000, &asked);
         let product = |a: usize, b: usize| -> f32 {
             field[a].iter().zip(&field[b]).map(|(a, b)| a * b).sum()
@@ -94,5 +94,20 @@ fn a_diffuse_tail_comes_alike_from_all_round() {
             assert!((3.0 * share - 1.0).abs() < 0.2, "{kind:?}: axis {axis} has {share}");
             assert!(likeness.abs() < 0.05 * product(0, 0), "{kind:?}: {likeness} on axis {axis}");
         }
+    }
+}
+
+#[test]
+fn the_ears_hear_every_kind_as_loud() {
+    let asked = Reverb::diffuse([1.5; 8], [0.0; 8]);
+    let levels = |&kind: &ReverbKind| -> Vec<f32> {
+        let ears = response(kind, Layout::Binaural, 48_000, &asked);
+        let [left, right] = [0, 1].map(|ear| analyze(&ears[ear], 48_000).unwrap().bands);
+        JUDGED.map(|band| 0.5 * (left[band].level_db + right[band].level_db)).collect()
+    };
+    let levels: Vec<_> = ReverbKind::ALL.iter().map(levels).collect();
+    println!("{levels:.1?}");
+    for other in &levels[1..] {
+        assert!(other.iter().zip(&levels[0]).all(|(a, b)| (a - b).abs() < 1.0), "{levels:.1?}");
     }
 }
