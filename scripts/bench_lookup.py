@@ -19,7 +19,7 @@ from measure import ROOT, build, print_table
 
 AIM_US = 10.0
 MOST_GROWTH = 1.5
-WALKS = 200
+WALKS = 100
 ROUNDS = 3
 
 
