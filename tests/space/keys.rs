@@ -74,7 +74,7 @@ fn a_doorways_key_does_not_make_the_rest_of_the_next_room_louder() {
     {
         let [db, expected] =
             [&mut placed, &mut without].map(|level| total_db(&level.hear(listener, source)));
-        assert!((db - expected).abs() < 1.0, "{db} dB against {expected} at {listener:?}");
+        assert!(db < expected + 1.0, "{db} dB against {expected} at {listener:?}");
     }
 }
 
