@@ -43,9 +43,6 @@ fn percent(value: f32, truth: f32) -> f32 {
 fn assert_within(what: &str, bound: f32, errors: impl IntoIterator<Item = f32>) {
     let errors: Vec<f32> = errors.into_iter().collect();
     let worst = errors.iter().copied().max_by(|a, b| a.abs().total_cmp(&b.abs())).unwrap();
-    println!(
-        "{what}: {worst:+.3} at worst, of {bound}; all {:.1?}",
-        &errors[errors.len().saturating_sub(16)..]
-    );
+    println!("{what}: {worst:+.3} at worst, of {bound}");
     assert!(worst.abs() <= bound, "{what} exceeds {bound}: {errors:.2?}");
 }

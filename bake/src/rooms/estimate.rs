@@ -11,7 +11,10 @@ const TRIED_KEYS: usize = 8;
 const TRIED_RAYS: u32 = 256;
 
 /// The time of a segment, and what each doubling of the triangles adds.
-const SEGMENT_S: (f64, f64) = (0.1e-6, 0.025e-6);
+const SEGMENT_S: (f64, f64) = (0.14e-6, 0.03e-6);
+
+/// The time to build the images of a pair, and to merge and encode it.
+const PAIR_S: f64 = 1e-4;
 
 /// With every door shut, the segments and the pairs are about this share of those with all open.
 const SHUT_SHARE: f64 = 0.4;
@@ -20,10 +23,10 @@ const SHUT_SHARE: f64 = 0.4;
 const PAIRS_UNSEEN: f64 = 1.3;
 
 /// The memory of the program, of a triangle and of a pair.
-const MEMORY_BYTES: [f64; 3] = [10e6, 500.0, 4000.0];
+const MEMORY_BYTES: [f64; 3] = [16e6, 700.0, 4000.0];
 
 /// What the section takes when empty, and for a key and a pair.
-const PACK_BYTES: [f64; 3] = [900.0, 300.0, 30.0];
+const PACK_BYTES: [f64; 3] = [2000.0, 400.0, 22.0];
 
 pub(crate) fn estimate(level: &Level, space: &Space) -> Estimate {
     let keys = space.keys.len();
@@ -47,11 +50,9 @@ pub(crate) fn estimate(level: &Level, space: &Space) -> Estimate {
     let pairs = passes * keys * (0.5 * (PAIRS_UNSEEN * heard).min(keys) + 0.5);
     let weigh =
         |[once, a, b]: [f64; 3], counts: [f64; 2]| (once + a * counts[0] + b * counts[1]) as u64;
+    let segment_s = SEGMENT_S.0 + SEGMENT_S.1 * (triangles + 1.0).log2();
     Estimate {
-        core_seconds: passes
-            * keys
-            * segments
-            * (SEGMENT_S.0 + SEGMENT_S.1 * (triangles + 1.0).log2()),
+        core_seconds: passes * keys * segments * segment_s + pairs * PAIR_S,
         memory_bytes: weigh(MEMORY_BYTES, [triangles, pairs]),
         pack_bytes: weigh(PACK_BYTES, [keys, pairs]),
     }

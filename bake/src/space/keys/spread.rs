@@ -12,6 +12,10 @@ const REACH: f32 = 0.9;
 const OPEN_M: f32 = 5.0;
 const MAX_GROWTH: f32 = 4.0;
 
+/// Nearer to walls it shrinks, to this share. With one key, the far end of a dead room 8 m long
+/// hears the next room 3 dB too loud.
+const INDOORS: f32 = 0.8;
+
 /// A spot this close to a wall is a poor place for a key, so it accepts one that is farther away.
 const BY_WALL_M: f32 = 0.9;
 const BY_WALL_GROWTH: f32 = 1.4;
@@ -59,7 +63,7 @@ fn are_alike(a: &Surroundings, b: &Surroundings) -> bool {
 
 fn serve(space: &Space, floors: &Floors, key: Vec3, spacing: f32, is_served: &mut [bool]) {
     let around = Surroundings::of(&space.shape, key);
-    let reach = |clearance: f32| REACH * spacing * (clearance / OPEN_M).clamp(1.0, MAX_GROWTH);
+    let reach = |clearance: f32| REACH * spacing * (clearance / OPEN_M).clamp(INDOORS, MAX_GROWTH);
     for index in floors.near(key, (reach(around.clearance) * BY_WALL_GROWTH).min(500.0)) {
         let spot = &floors.spots[index];
         let growth = if spot.around.clearance < BY_WALL_M { BY_WALL_GROWTH } else { 1.0 };
