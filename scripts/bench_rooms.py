@@ -114,7 +114,7 @@ def plain_t30(absorption: float, scattering: float, rays: int = 20_000) -> float
 def peer_t30(absorption: float, scattering: float, rays: int) -> tuple[float, float]:
     """What pyroomacoustics finds, and the seconds that its rays take."""
     pyroomacoustics.constants.set("num_threads", 1)
-    material = pyroomacoustics.Material(absorption, scattering)
+    material = pyroomacoustics.Material(float(absorption), float(scattering))
     room = pyroomacoustics.ShoeBox(SIZE, fs=16_000, materials=material, max_order=0)
     room.set_ray_tracing(n_rays=rays)
     room.add_source(SOURCE).add_microphone(LISTENER)
