@@ -7,6 +7,10 @@ use crate::dsp::simd::Vector;
 use crate::dsp::{BLOCK, Block, Fade, Field, Lanes, Pace, RAMP, SILENT_FRAMES};
 use crate::reverb::ClipPosition;
 
+/// An ambience fades out in this time. Its successor's grains then rise as fast as it falls, so
+/// that a change of pack leaves no hole.
+const GRAINS_FADE_S: f32 = 0.1;
+
 pub(in crate::engine) enum Feed {
     Clip { clip: Clip, next: usize },
     Stream(Box<dyn Stream>),
@@ -102,7 +106,8 @@ impl Emission {
         }
         self.fade_in.step(self.fade_in_share);
         if self.is_removed {
-            self.fade_out.step(-pace.fade);
+            let is_ambience = matches!(self.feed, Feed::Grains(_));
+            self.fade_out.step(if is_ambience { -pace.block_s / GRAINS_FADE_S } else { -pace.fade });
         }
         [from, *now * self.fade_in.gain() * self.fade_out.gain()]
     }

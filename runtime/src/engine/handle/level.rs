@@ -30,7 +30,6 @@ impl Engine {
             return Err(Error::TooManySources);
         }
         for (id, gain, ambience, synth) in successors {
-            // It rises by itself about as fast as the old one fades, so their energies stay level.
             let voice = synth.map(|synth| self.start(Feed::Grains(synth), 0.0)).transpose()?;
             let successor = Source::new(voice, Kind::Ambience(ambience), gain, ASSUMED_POWER);
             if let Some(source) = self.sources.insert(id, successor) {
