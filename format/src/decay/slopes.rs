@@ -18,6 +18,9 @@ pub(super) const MIDDLE_BANDS: RangeInclusive<usize> = 2..=5;
 /// The curve is followed this far down.
 const DEEPEST_DB: f32 = 55.0;
 
+/// A slow decay with more of the energy than this is the only one that is heard.
+const MOST_SLOW_SHARE: f32 = 0.8;
+
 /// The fit takes this many steps at most, and none that promises to take less off its squares.
 const FIT_STEPS: usize = 8;
 const LEAST_GAIN: f32 = 0.05;
@@ -58,14 +61,24 @@ impl Default for Slope {
 pub(super) fn fit_two(curves: &Curves, t30_s: Bands) -> Option<[Slope; 2]> {
     let points = Points::of(curves);
     let one = points.misfits(&t30_s.map(|t60_s| Pair::new(0.5, t60_s, t60_s)));
-    let bent = || (1..BANDS - 1).filter(|&band| one[band].worst > 1.0);
-    bent().next()?;
+    (1..BANDS - 1).find(|&band| one[band].worst > 1.0)?;
     let (pairs, two) = points.fit(t30_s);
-    bent().find(|&band| two[band].squares < 0.4 * one[band].squares)?;
+    let decays =
+        pairs.map(Pair::decays).map(|[a, b]| if a.rate < b.rate { [b, a] } else { [a, b] });
+    let is_bent = |&band: &usize| {
+        one[band].worst > 1.0
+            && two[band].squares < 0.4 * one[band].squares
+            && decays[band][1].share < MOST_SLOW_SHARE
+    };
+    (1..BANDS - 1).find(is_bent)?;
     let mut slopes = [Slope::default(); 2];
     for band in (0..BANDS).filter(|&band| !curves.is_silent(band)) {
-        let [a, b] = pairs[band].decays();
-        for (slope, decay) in slopes.iter_mut().zip(if a.rate < b.rate { [b, a] } else { [a, b] }) {
+        // Any shares fit a straight band. It takes those of the nearest bent one, since a filter
+        // cannot keep a loud band out of its neighbour's long decay.
+        let bent = (0..BANDS).filter(is_bent).min_by_key(|other| other.abs_diff(band))?;
+        let straight = |decay| Decay { rate: RATE_TIMES_T60 / t30_s[band], ..decay };
+        let own = if bent == band { decays[band] } else { decays[bent].map(straight) };
+        for (slope, decay) in slopes.iter_mut().zip(own) {
             slope.t60_s[band] = RATE_TIMES_T60 / decay.rate;
             slope.level_db[band] = DB_PER_NEPER * ln(curves.energy[band] * decay.share);
         }

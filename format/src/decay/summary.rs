@@ -88,6 +88,18 @@ mod tests {
     }
 
     #[test]
+    fn a_straight_band_puts_no_more_into_the_slow_slope_than_its_bent_neighbour() {
+        let mut profile = exponentials(&[(0.7, 1.0), (4.0, 1e-3)]);
+        for (block, straight) in profile.iter_mut().zip(exponentials(&[(1.2, 1.0)])) {
+            block.energy[..2].copy_from_slice(&straight.energy[..2]);
+        }
+        let summary = Summary::of(&profile);
+        let [fast, slow] = summary.slopes() else { panic!("{summary:?}") };
+        assert!((fast.t60_s[1] - 1.2).abs() < 0.02 && fast.level_db[1].abs() < 0.1, "{fast:?}");
+        assert!((slow.level_db[1] + 30.0).abs() < 1.5, "{slow:?}");
+    }
+
+    #[test]
     fn a_decay_that_starts_late_has_one_slope_and_a_build_up() {
         let mut profile = SILENT_PROFILE;
         add_delayed(&mut profile, &exponentials(&[(1.0, 1.0)]), 0.04);

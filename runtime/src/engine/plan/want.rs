@@ -18,6 +18,9 @@ const ZONE_BANDS: [Range<usize>; ZONES] = [0..3, 3..6, 6..8];
 /// A mean direction that differs by 1 counts as a decay that differs by this.
 const DIRECTION_WEIGHT: f32 = 0.15;
 
+/// Decays that are less far apart than this are one decay, read differently.
+const SAME_DECAY: f32 = 0.05;
+
 /// One slope of one source.
 #[derive(Clone)]
 pub(super) struct Want {
@@ -37,9 +40,13 @@ impl Want {
         let before = std::mem::take(wants);
         let each = slopes.iter().zip(leanings(reverb));
         wants.extend(each.filter_map(|(slope, leaning)| Self::new(slope, leaning, reverb)));
-        for want in wants {
-            let nearest = before.iter().min_by(|a, b| want.unlike(a).total_cmp(&want.unlike(b)));
-            want.tail = nearest.and_then(|old| old.tail);
+        let are_as_many = wants.len() == before.len();
+        for (index, want) in wants.iter_mut().enumerate() {
+            // What rings in a tail takes on its new decay. So where one slope has become two, or
+            // two one, a tail that fits neither is left to ring out.
+            let is_alike = |old: &&Self| apart(&want.decay, &old.decay) < SAME_DECAY;
+            let old = if are_as_many { before.get(index) } else { before.iter().find(is_alike) };
+            want.tail = old.and_then(|old| old.tail);
         }
     }
 
