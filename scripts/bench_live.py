@@ -21,8 +21,8 @@ from measure import ROOT, build, print_table
 Point = tuple[float, float, float]
 
 RATE = 16_000
-CLICK_S = 5
-WALK_S = 4
+CLICK_S = 6
+WALK_S = 2
 OCTAVES = slice(2, 7)
 MOST_T30_ERROR = 0.1
 MOST_LEVEL_ERROR_DB = 1.5
@@ -77,7 +77,8 @@ class Studio:
 
     def set_scene(self, case: Case) -> None:
         keys = "".join(f"[[key]]\nat = {list(at)}\n" for at in (case.listener, case.source))
-        scene = f"[[mesh]]\nfile = '{case.mesh}'\n{keys}[bake]\nkeys = 'listed'\n"
+        mesh = f"[[mesh]]\nfile = '{case.mesh}'\nmaterial = {{ absorption = 0.2 }}\n"
+        scene = f"{mesh}{keys}[bake]\nkeys = 'listed'\n"
         (self.folder / "scene.toml").write_text(scene)
 
     def render(self, take: str, is_live: bool) -> tuple[float, float]:
@@ -94,7 +95,10 @@ class Studio:
     def click(self, case: Case, is_live: bool) -> tuple[float, list[float]]:
         """The level of the response to a click, and its T30 in each octave."""
         level_db, _ = self.render(take_of(case, CLICK_S, 1, 0.0), is_live)
-        return level_db, json.loads(self.run("analyze out.wav --json"))["t30_s"][OCTAVES]
+        t30_s = json.loads(self.run("analyze out.wav --json"))["t30_s"][OCTAVES]
+        if None in t30_s:
+            sys.exit(f"error: {case.name}: no T30 can be read in {CLICK_S} s: {t30_s}")
+        return level_db, t30_s
 
     def share_of_core(self, case: Case, sources: int) -> float:
         """What one more second of a walk costs, so loading and settling are left out."""
@@ -132,7 +136,7 @@ def main() -> int:
         "A click through `render --live`, against the same take baked with a key at each end. T30 is"
         " measured on the sound, and the worst octave from 250 Hz to 4 kHz is given. The cost is the"
         " share of one core that live mode and a mono engine at 16 kHz take while the listener"
-        " moves, at the default budget and about 60 updates a second.\n"
+        " moves, at standard quality and about 60 updates a second.\n"
     )
     head = ["Level", "Baked T30 at 1 kHz, s", "Live T30", "Live level, dB"]
     print_table([*head, "Cost, 1 source", "Cost, 16 sources"], (row for row, _ in results))

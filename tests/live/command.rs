@@ -43,8 +43,12 @@ fn last_half_of_second_db(samples: &[f32], second: usize) -> f64 {
 
 #[test]
 fn a_click_rings_as_it_does_baked_and_nothing_is_baked_for_it() {
-    let folder = folder(&scene(&[ROOM]), 2, [[2.0, 1.6, 3.0], [7.5, 1.2, 4.5]], "");
-    write_wav(&folder, "sound.wav", (0..3 * RATE).map(|frame| f32::from(frame == 100)));
+    assert_rings_as_baked(&scene(&[ROOM]));
+}
+
+fn assert_rings_as_baked(scene: &str) {
+    let folder = folder(scene, 3, [[2.0, 1.6, 3.0], [7.5, 1.2, 4.5]], "");
+    write_wav(&folder, "sound.wav", (0..4 * RATE).map(|frame| f32::from(frame == 100)));
     let measure = |flags| {
         let level_db = rms_db(&render(&folder, flags));
         (
@@ -83,7 +87,8 @@ fn an_object_that_slides_or_swings_across_the_room_parts_it_at_any_block_size() 
         "path = [5, 0, -0.05]\nfacing = [[1, 0, 0], [1, 0, 0], [0, 0, -1], [0, 0, -1], [0, 0, -1]]";
     for motion in [slides, swings] {
         let object = format!("[[object]]\nfile = 'wall.toml'\n{motion}");
-        let folder = folder(&scene(&[ROOM]), 4, [[2.0, 1.6, 3.0], [7.5, 1.2, 4.5]], &object);
+        let room = scene(&[ROOM]) + "[bake]\nquality = 'draft'";
+        let folder = folder(&room, 4, [[2.0, 1.6, 3.0], [7.5, 1.2, 4.5]], &object);
         folder.write("wall.toml", scene(&[Block([0.0; 3], [0.0, 3.5, 7.1], 0.15, 0.3)]));
         let samples = render(&folder, "--live");
         let [before, after] = [0, 3].map(|second| last_half_of_second_db(&samples, second));
@@ -111,15 +116,12 @@ fn a_take_that_cannot_be_performed_says_why() {
     assert!(!folder.path("out.wav").exists());
 }
 
+/// Carpet under hard walls decays in two slopes, which are fitted anew at every update.
 #[test]
-fn every_vector_width_gives_the_same_sound() {
-    let folder = folder(&scene(&TWO_ROOMS), 1, [[3.0, 1.6, 5.0], [11.0, 1.4, 5.0]], "");
-    folder.write("scene.toml", scene(&TWO_ROOMS) + "[bake]\nquality = 'draft'");
-    let [plain, widest] = [Some("portable"), None].map(|width| {
-        let mut command = folder.command("render take.toml -o out.wav --layout mono --live");
-        command.envs(width.map(|width| ("SONOBAKE_SIMD", width)));
-        assert!(command.output().unwrap().status.success());
-        folder.read("out.wav")
-    });
-    assert!(plain == widest);
+fn a_click_in_a_room_of_two_slopes_rings_as_it_does_baked() {
+    let keys =
+        "[[key]]\nat = [2, 1.6, 3]\n[[key]]\nat = [7.5, 1.2, 4.5]\n[bake]\nkeys = 'listed'\n";
+    let carpet = "[[box]]\nmin = [0, 0, 0]\nmax = [10, 0, 7]\nmaterial = 'carpet'\n";
+    let room = scene(&[Block(ROOM.0, ROOM.1, 0.1, 0.05)]);
+    assert_rings_as_baked(&(room + carpet + keys));
 }

@@ -29,10 +29,10 @@ impl LiveScene {
         let mut settings = LiveSettings::default();
         (settings.air, settings.seed) = (level.settings.air, level.settings.seed);
         settings.origin = level.origin.into();
-        settings.segments_per_s = match level.settings.quality {
-            Quality::Draft => settings.segments_per_s / 4,
-            Quality::Standard => settings.segments_per_s,
-            Quality::High => settings.segments_per_s * 4,
+        settings.segments_per_s *= match level.settings.quality {
+            Quality::Draft => 1,
+            Quality::Standard => 3,
+            Quality::High => 12,
         };
         let transmits = level.settings.transmission;
         let objects = take.objects.iter().map(|object| {

@@ -11,8 +11,9 @@ pub struct LiveSettings {
     /// The straight pieces of ray that are followed for each second of play, at any frame rate.
     /// Four times as many halve the noise. From 1,000 to 100 million; the default is 200,000.
     pub segments_per_s: u32,
-    /// The longest that a ray counts toward the late reverberation. Early reflections keep theirs
-    /// for a third as long, and motion shortens both. From 0.1 to 60 s; the default is 3 s.
+    /// How long a ray counts toward the late reverberation. Early reflections keep theirs
+    /// for a third as long. Motion shortens both, and while nothing at all moves they grow
+    /// fourfold. From 0.1 to 60 s; the default is 3 s.
     pub memory_s: f32,
     /// The air that absorbs sound, if any does. The default is 20 °C and 50%.
     pub air: Option<Air>,

@@ -14,6 +14,9 @@ use sonobake_trace::{Arrival, Scene};
 /// The early response is forgotten this many times as fast as the late one.
 const EARLY_PACE: f32 = 3.0;
 
+/// While nothing at all moves, the responses are forgotten at this share of their pace.
+const STILL_PACE: f32 = 0.25;
+
 /// What was heard this many metres back along either end's way is forgotten, but in no less than
 /// the time.
 const REMEMBERED_M: f32 = 4.0;
@@ -68,12 +71,13 @@ impl Source {
         let turn =
             before.radiation.facing.distance(ends.radiation.facing) * ends.radiation.directivity;
         let by_motion = (travel / REMEMBERED_M + turn).min(elapsed_s / SHORTEST_MEMORY_S);
-        for (response, pace) in [(&mut self.early, EARLY_PACE), (&mut self.late, 1.0)] {
-            let by_time = pace * elapsed_s / around.memory_s;
-            response.age(if is_fresh { 1.0 } else { by_time.max(by_motion) });
-        }
         let is_still = !around.has_changed && before == ends;
         self.still_s = if is_still || is_fresh { self.still_s + elapsed_s } else { 0.0 };
+        let calm = if self.still_s < around.memory_s { 1.0 } else { STILL_PACE };
+        for (response, pace) in [(&mut self.early, EARLY_PACE), (&mut self.late, 1.0)] {
+            let by_time = calm * pace * elapsed_s / around.memory_s;
+            response.age(if is_fresh { 1.0 } else { by_time.max(by_motion) });
+        }
         is_fresh
     }
 
