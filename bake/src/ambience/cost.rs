@@ -1,7 +1,7 @@
 //! What a simulation is expected to take.
 //!
-//! The solver and the listeners skip all that no wave can reach, which is most of a dungeon's box. A
-//! coarser grid tells how much is left.
+//! The solver and the listeners skip all that no wave can reach, which is most of a closed level's
+//! box. Only the grid itself tells how much is left: a coarser one seals the leaks of real meshes.
 
 use super::job::Simulation;
 use super::plan::Plan;
@@ -12,10 +12,10 @@ use crate::wave::{self, Grid};
 use sonobake_format::bounds::Bounds;
 use std::collections::BTreeMap;
 
-/// The coarser grid has at most about this many cells.
-const SURVEY_CELLS: f32 = 2e6;
+/// A grid of more cells takes too long to cut, and is taken to be all air.
+const SURVEY_CELLS: f32 = 40e6;
 
-/// One in this many of the source's points is looked up in it.
+/// One in this many of the source's points is looked up in the grid.
 const SURVEY_STRIDE: usize = 61;
 
 const CORE_SECONDS_A_HEARER_STEP: f64 = 9e-9;
@@ -48,9 +48,8 @@ pub(super) fn of(simulation: &Simulation) -> Result<Estimate> {
 /// The box round the air that the source's waves can reach, and the share of it that they fill.
 fn reached(Simulation { plan, shape, geometry, .. }: &Simulation) -> Result<(Bounds, f64)> {
     let volume = |bounds: Bounds| bounds.size().as_dvec3().element_product();
-    let cell = 2.0 * plan.cell;
+    let cell = plan.cell;
     if volume(plan.domain.grown(cell)) > f64::from(SURVEY_CELLS * cell * cell * cell) {
-        // Coarser cells still would seal doorways.
         return Ok((plan.domain, 1.0));
     }
     let grid = Grid::cut(geometry, plan.domain, cell)?;
