@@ -4,7 +4,7 @@ use glam::Vec3;
 use sonobake_format::bands::Bands;
 use sonobake_format::decay::{BLOCKS, block_start_s};
 use sonobake_format::units::{db_to_energy, energy_to_db};
-use sonobake_runtime::{AmbienceParameters, SourceParameters};
+use sonobake_runtime::{AmbienceParameters, Reverb, SourceParameters};
 use std::ops::Range;
 
 /// Below this level nothing is heard: the baker keeps no quieter pair.
@@ -33,6 +33,8 @@ pub(crate) struct Response {
     pub direct_db: f32,
     /// Zero where there is no tail.
     pub t30_s: f32,
+    /// The tail's mean time of arrival, after its predelay.
+    pub centre_s: f32,
     /// C80.
     pub clarity_db: f32,
     /// The mean of where the energy comes from: length 1 is one direction, and 0 is all round.
@@ -59,6 +61,7 @@ impl Response {
             level_db: energy_to_db(total),
             direct_db: energy_to_db(energy(&direct.gain_db)),
             t30_s: reverb.t30_s[bands.clone()].iter().sum::<f32>() / bands.len() as f32,
+            centre_s: centre_s(&heard.reverb, bands.clone()),
             clarity_db: (energy_to_db(total - late) - energy_to_db(late))
                 .clamp(-CLEAREST_DB, CLEAREST_DB),
             bearing: bearing * scale,
@@ -70,6 +73,26 @@ impl Response {
     pub(crate) fn rings(&self) -> bool {
         self.t30_s > 0.0 && self.clarity_db < CLARITY_DB.end
     }
+}
+
+fn centre_s(reverb: &Reverb, bands: Range<usize>) -> f32 {
+    let (mut moment, mut total) = (0.0, 0.0);
+    let mut add =
+        |energy: f32, time_s: f32| (moment, total) = (moment + energy * time_s, total + energy);
+    match &reverb.profile {
+        Some(profile) => (0..BLOCKS).for_each(|block| {
+            let middle_s = block_start_s(block).midpoint(block_start_s(block + 1));
+            add(profile[block].energy[bands.clone()].iter().sum(), middle_s);
+        }),
+        None => reverb.slopes.iter().for_each(|slope| {
+            for band in bands.clone() {
+                let time_s =
+                    reverb.build_up_s + slope.t60_s[band] / (6.0 * std::f32::consts::LN_10);
+                add(db_to_energy(slope.level_db[band]), time_s);
+            }
+        }),
+    }
+    if total > 0.0 { moment / total } else { 0.0 }
 }
 
 fn mean_energy(levels_db: &Bands, bands: Range<usize>) -> f32 {
@@ -164,7 +187,7 @@ pub(crate) fn ambience_bearing(heard: &AmbienceParameters) -> Vec3 {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use sonobake_runtime::{LoudnessBin, Reverb};
+    use sonobake_runtime::LoudnessBin;
 
     /// An exponential tail of energy 1 and T = 1.2 s has 10^−0.4 of it left after 80 ms.
     #[test]

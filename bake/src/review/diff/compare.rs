@@ -14,6 +14,14 @@ const DISTINCT_DB: f32 = -45.0;
 /// The error of a ratio of two parts of a sound, in errors of the level of the whole.
 const RATIO_ERROR: f32 = 2.0;
 
+/// T30 rests on the few rays that last longest, and the tail's centre time on them all. A change of
+/// T30 counts in full only if the centre time moves the same way by this share of it.
+const CENTRE_FOLLOWS: f32 = 0.5;
+
+/// The rays that get round a corner are few and of uneven weight, so their scatter, which is taken
+/// over all bands together, understates the error of one band. This many times it is assumed.
+const HIDDEN_ERROR: f32 = 2.0;
+
 /// A share of energy, or an angle in radians, for each dB of error in a level.
 const SHARE_PER_DB: f32 = std::f32::consts::LN_10 / 10.0;
 
@@ -69,6 +77,16 @@ impl Room {
             responses: BAND_PAIRS.map(|bands| Response::of(heard, bands)),
             level_error_db: heard.reverb.level_error_db,
             t30_error: heard.reverb.t30_error,
+        }
+    }
+
+    /// The same, for a source that is out of the listener's sight.
+    pub(super) fn hidden(self) -> Self {
+        let (level_error_db, t30_error) = (self.level_error_db, self.t30_error);
+        Self {
+            level_error_db: HIDDEN_ERROR * level_error_db,
+            t30_error: HIDDEN_ERROR * t30_error,
+            ..self
         }
     }
 }
@@ -134,13 +152,13 @@ impl Tolerances {
         let clarity = self.change(Quantity::Clarity, clarities, after - before, ratio_errors);
         let rings = (old.rings() || new.rings()) && old.t30_s.min(new.t30_s) > 0.0;
         let t30 = rings.then(|| {
-            let longer = 100.0 * (new.t30_s / old.t30_s - 1.0);
-            self.change(
-                Quantity::T30,
-                [old.t30_s, new.t30_s],
-                longer,
-                both.map(|r| 100.0 * r.t30_error),
-            )
+            let percent = |old: f32, new: f32| 100.0 * (new / old.max(1e-4) - 1.0);
+            let (longer, errors) =
+                (percent(old.t30_s, new.t30_s), both.map(|r| 100.0 * r.t30_error));
+            let mut change = self.change(Quantity::T30, [old.t30_s, new.t30_s], longer, errors);
+            let borne_out = percent(old.centre_s, new.centre_s) / (CENTRE_FOLLOWS * longer);
+            change.strength *= if borne_out > 0.0 { borne_out.min(1.0) } else { 0.0 };
+            change
         });
         [level, Some(clarity), t30, Some(self.turn(responses.map(|r| r.bearing), errors))]
     }

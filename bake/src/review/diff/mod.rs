@@ -49,7 +49,7 @@ pub(crate) struct Tolerances {
     #[serde(rename = "area_m2")]
     area: f32,
     /// How many standard errors of the two bakes it must pass
-    #[arg(long, value_name = "N", default_value_t = 2.0, value_parser = not_negative)]
+    #[arg(long, value_name = "N", default_value_t = 3.0, value_parser = not_negative)]
     sigmas: f32,
 }
 
@@ -99,7 +99,7 @@ struct Subject {
 enum Heard {
     /// A source in sight and near: it tells of the listener's own room.
     Nearby,
-    /// Any other source: it tells of the way between.
+    /// A source out of sight: it tells of the way between.
     Afar,
     Ambience(String),
 }

@@ -47,15 +47,22 @@ impl Survey<'_> {
         let is_in_air = |&place: &usize| self.places.statuses[place] == [Status::InAir; 2];
         for post in self.places.posts() {
             let source = self.places.points[post.place];
-            let places: Vec<usize> =
+            let mut places: Vec<usize> =
                 self.places.around(post.place, LISTENING_REACH).filter(is_in_air).collect();
+            // A source in sight tells no more of a room than the nearest one does.
+            let is_hidden = |&place: &usize| {
+                self.packs.iter().any(|pack| !pack.sees(source, self.places.points[place]))
+            };
+            places.retain(|place| post.audience.contains(place) || is_hidden(place));
             let rooms = self.ask(&places, |_, lookup, point| {
                 Ok(Room::of(&lookup.source(point.to_array(), &Emitter::at(source.to_array()))?))
             })?;
             let mut far: BTreeMap<Quantity, Layer> = BTreeMap::new();
             for (&place, both) in places.iter().zip(rooms) {
                 let is_near = post.audience.contains(&place);
-                for change in self.tolerances.source(both) {
+                for change in
+                    self.tolerances.source(if is_near { both } else { both.map(Room::hidden) })
+                {
                     let layer = match is_near {
                         true => self.layer(layers, &Heard::Nearby, change.quantity),
                         false => far.entry(change.quantity).or_default(),
