@@ -8,7 +8,7 @@ mod polygon;
 mod tests;
 
 use crate::error::{Error, Result};
-use crate::text::{folded, read_bytes};
+use crate::text::{composed, folded, read_bytes};
 use glam::{DMat3, DVec3};
 use nalgebra::{Matrix4, Point3};
 use std::collections::HashMap;
@@ -144,7 +144,7 @@ impl<'a> Builder<'a> {
     }
 
     fn material(&mut self, name: &str) -> usize {
-        *self.material_indices.entry(name.trim().to_owned()).or_insert_with_key(|name| {
+        *self.material_indices.entry(composed(name)).or_insert_with_key(|name| {
             self.mesh.materials.push(name.clone());
             self.mesh.materials.len() - 1
         })

@@ -99,6 +99,13 @@ fn an_obj_is_read_in_every_form_that_exporters_write() {
 }
 
 #[test]
+fn a_name_is_the_same_however_its_accents_and_spaces_are_written() {
+    let mesh =
+        read("a.obj", "v 0 0 0\nusemtl Be\u{301}ton\u{a0}brut\nusemtl Béton brut\n").unwrap();
+    assert_eq!(mesh.materials, ["", "Béton brut"]);
+}
+
+#[test]
 fn a_fault_in_an_obj_is_shown_where_it_stands() {
     for (text, place) in [
         ("v 0 0 0\nv 1 0 0\nf 1 2 3\n", "a.obj:3:7"),

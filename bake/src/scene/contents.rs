@@ -8,7 +8,7 @@ use super::rules::Rules;
 use crate::document::Document;
 use crate::error::Result;
 use crate::level::{Ambience, Cut, Door, GrainPreset, GrainSource, Region, Shape};
-use crate::text::{Pattern, did_you_mean, folded, quoted};
+use crate::text::{Pattern, composed, did_you_mean, folded, quoted};
 use glam::DVec3;
 use std::collections::HashSet;
 
@@ -41,7 +41,7 @@ impl Contents<'_> {
                 },
             };
             Ok(Ambience {
-                name: written.name.clone(),
+                name: composed(&written.name),
                 shape,
                 density: written.density.unwrap_or_else(|| usual_density(&grains)),
                 grains,
@@ -87,7 +87,7 @@ impl Contents<'_> {
             let extent = Extent::written((door.min, door.max), 1, self.document, &pointer)?;
             let (_, choice) = rules.written(door.material.as_ref(), DEFAULT_DOOR, &pointer)?;
             let bounds = extent.relative_to(self.origin);
-            Ok(Door { name: door.name.clone(), bounds, material: choice.material })
+            Ok(Door { name: composed(&door.name), bounds, material: choice.material })
         });
         doors.collect()
     }

@@ -1,9 +1,11 @@
 //! A scene as it is written. The doc comments here are the schema's descriptions.
 
 use crate::document::Point;
+use crate::space::MAX_KEYS;
 use schemars::JsonSchema;
 use serde::Deserialize;
 use sonobake_format::header::{MAX_AMBIENCES, MAX_DENSITY, MAX_GAIN_DB};
+use sonobake_format::space::MAX_DOORS;
 use std::collections::BTreeMap;
 
 /// A level for `sonobake bake`. Lengths are in metres, and Y is up.
@@ -26,9 +28,11 @@ pub(crate) struct SceneFile {
     pub(super) ambience: Vec<Ambience>,
     /// The doors that the game opens and closes.
     #[serde(default)]
+    #[schemars(length(max = MAX_DOORS))]
     pub(super) door: Vec<Door>,
     /// Key locations of your own.
     #[serde(default)]
+    #[schemars(length(max = MAX_KEYS))]
     pub(super) key: Vec<Key>,
     /// Places whose reverberation is that of a fitted preset.
     #[serde(default)]

@@ -9,6 +9,9 @@ use crate::level::{KeyMode, Level};
 use crate::warning::Warnings;
 use sonobake_format::space::{Doors, MAX_DOORS, MAX_ITEMS, Shape, Space};
 
+/// The most keys of a level: at the usual spacing, they cover a square kilometre of floor.
+pub(crate) const MAX_KEYS: usize = 1 << 16;
+
 /// Places the keys and stores the shape. It also runs for `--dry-run` and on a cached bake.
 pub(crate) fn bake(level: &Level, warnings: &mut Warnings) -> Result<Space> {
     let mut space = Space::default();
@@ -26,6 +29,10 @@ pub(crate) fn bake(level: &Level, warnings: &mut Warnings) -> Result<Space> {
 
     let floors = keys::Floors::survey(level, &space.shape);
     let sites = keys::choose(level, &space, &floors, warnings);
+    if level.settings.keys == KeyMode::Auto && sites.len() > MAX_KEYS {
+        let message = format!("the level needs {} keys, and may have {MAX_KEYS}", sites.len());
+        return Err(Error::new(message).cure("raise `key_spacing`, or narrow `bounds`"));
+    }
     air::chart(level, &mut space, &floors, &sites, warnings);
     must_fit(space.waypoints.len(), MAX_ITEMS, "waypoints")?;
 

@@ -3,7 +3,7 @@
 mod names;
 mod paths;
 
-pub(crate) use names::{Pattern, did_you_mean, folded, printable, quoted};
+pub(crate) use names::{Pattern, composed, did_you_mean, folded, printable, quoted};
 pub(crate) use paths::{find_file, read_bytes};
 
 use crate::error::{Error, Result};

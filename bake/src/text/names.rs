@@ -8,9 +8,14 @@ const LISTED: usize = 12;
 /// How much of a name a message shows, and a suggestion compares.
 const SHOWN_LETTERS: usize = 120;
 
+/// A name in the form in which it is kept: its accents composed, and its spaces plain.
+pub(crate) fn composed(name: &str) -> String {
+    name.trim().nfc().map(|letter| if letter == '\u{a0}' { ' ' } else { letter }).collect()
+}
+
 /// A name in the form in which it is compared: lower case, with its accents composed.
 pub(crate) fn folded(name: &str) -> String {
-    name.trim().to_lowercase().nfc().collect()
+    composed(&name.to_lowercase())
 }
 
 /// Text with nothing in it that a terminal would act on, or that would reorder a line.
