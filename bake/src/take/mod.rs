@@ -2,6 +2,8 @@
 
 mod file;
 mod motion;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use file::TakeFile;
 pub(crate) use motion::{Motion, Track};
