@@ -23,6 +23,9 @@ import numpy as np
 import plans
 import pyroomacoustics
 from measure import ROOT, build, cores, print_table
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
 
 SIZE = [10.0, 3.5, 7.0]
 SOURCE, LISTENER = [2.5, 1.5, 2.5], [7.0, 1.6, 4.5]
@@ -32,7 +35,7 @@ DATA = ROOT / os.environ.get("SONOBAKE_TEST_DATA", "data")
 
 @dataclass
 class Bake:
-    summary: Any
+    summary: dict[str, Any]
     seconds: float
     megabytes: float
 
@@ -82,7 +85,7 @@ def ends(listener: Sequence[object], source: Sequence[object]) -> list[str]:
     return ["--listener", ",".join(map(str, listener)), "--source", ",".join(map(str, source))]
 
 
-def t30_of(energy: Any, step_s: float) -> float:
+def t30_of(energy: Floats, step_s: float) -> float:
     """The least-squares line through Schroeder's curve from 5 to 35 dB down."""
     left = np.cumsum(energy[::-1])[::-1] / np.sum(energy)
     fitted = np.flatnonzero((left < 10**-0.5) & (left > 10**-3.5))
@@ -93,8 +96,8 @@ def plain_t30(absorption: float, scattering: float, rays: int = 20_000) -> float
     """The decay of all the energy in the box, from rays that scatter by Lambert's law."""
     dice, every = np.random.default_rng(0), np.arange(rays)
 
-    def unit(vectors: Any) -> Any:
-        return vectors / np.linalg.norm(vectors, axis=1, keepdims=True)
+    def unit(vectors: Floats) -> Floats:
+        return np.asarray(vectors / np.linalg.norm(vectors, axis=1, keepdims=True))
 
     point, heading = np.tile(SOURCE, (rays, 1)), unit(dice.normal(size=(rays, 3)))
     length, ended = np.zeros(rays), np.zeros(20_000)
@@ -111,10 +114,12 @@ def plain_t30(absorption: float, scattering: float, rays: int = 20_000) -> float
     return t30_of(np.cumsum(ended[::-1])[::-1], 1e-3)
 
 
-def peer_t30(absorption: float, scattering: float, rays: int) -> tuple[float, float]:
+def peer_t30(absorption: float, scattering: float, rays: int, bands: bool) -> tuple[float, float]:
     """What pyroomacoustics finds, and the seconds that its rays take."""
     pyroomacoustics.constants.set("num_threads", 1)
-    material = pyroomacoustics.Material(float(absorption), float(scattering))
+    values = [float(absorption), float(scattering)]
+    tables = [{"coeffs": [value] * len(BANDS_HZ), "center_freqs": BANDS_HZ} for value in values]
+    material = pyroomacoustics.Material(*(tables if bands else values))
     room = pyroomacoustics.ShoeBox(SIZE, fs=16_000, materials=material, max_order=0)
     room.set_ray_tracing(n_rays=rays)
     room.add_source(SOURCE).add_microphone(LISTENER)
@@ -126,7 +131,7 @@ def peer_t30(absorption: float, scattering: float, rays: int) -> tuple[float, fl
 
 def boxes(bench: Bench) -> None:
     print("A box of 10 × 3.5 × 7 m with no air, on one thread. Ours is the whole command, in eight")
-    print("bands between two keys. pyroomacoustics traces as many rays, in one band to one")
+    print("bands between two keys. pyroomacoustics traces as many rays, in seven bands to one")
     print("microphone; it follows each to −70 dB, where ours are thinned by roulette. The plain")
     print("solver is twenty lines of numpy with Lambert's law.\n")
     (x, y, z), rows = SIZE, []
@@ -136,15 +141,17 @@ def boxes(bench: Bench) -> None:
         ours = bench.bake(f'{walls}{keys}[bake]\nair = false\nkeys = "listed"\n', "--threads", "1")
         rays, t30 = ours.summary["rays"]["launched"], bench.t30_s(LISTENER, SOURCE)[4]
         plain = plain_t30(absorption, scattering)
-        peer, seconds = peer_t30(absorption, scattering, rays)
+        peer, seconds = peer_t30(absorption, scattering, rays, bands=True)
+        _, in_one_band = peer_t30(absorption, scattering, rays, bands=False)
         eyring = -0.161 * x * y * z / (2 * (x * y + y * z + z * x) * math.log(1 - absorption))
         bench.expect(abs(t30 / plain - 1) <= 0.05, "T30 within 5% of the plain solver's")
         bench.expect(seconds >= 5 * ours.seconds, "five times as fast as pyroomacoustics")
         times = [f"{each:.3f}" for each in (eyring, plain, t30, peer)]
-        speeds = [f"{ours.seconds:.2f}", f"{seconds:.2f}", f"{seconds / ours.seconds:.1f}"]
-        rows.append([f"{absorption}, {scattering}", *times, f"{rays:,}", *speeds])
+        speeds = [f"{each:.2f} ({each / ours.seconds:.1f}×)" for each in (seconds, in_one_band)]
+        rows.append([f"{absorption}, {scattering}", *times, f"{rays:,}", f"{ours.seconds:.2f}"])
+        rows[-1] += speeds
     head = ["Absorption, scattering", "T30: Eyring", "plain", "ours", "pyroomacoustics", "Rays"]
-    print_table([*head, "Seconds: ours", "pyroomacoustics", "Ratio"], rows)
+    print_table([*head, "Seconds: ours", "pyroomacoustics", "in one band"], rows)
 
 
 def seminar(bench: Bench) -> None:
@@ -172,7 +179,7 @@ def seminar(bench: Bench) -> None:
     print_table(["Hz", *map(str, BANDS_HZ)], cells)
 
 
-def cost(bake: Bake, forecast: Any) -> list[str]:
+def cost(bake: Bake, forecast: dict[str, float]) -> list[str]:
     return [
         f"{bake.summary['keys']:,}",
         f"{bake.summary['pairs']:,}",
