@@ -26,6 +26,9 @@ const TAIL_ERROR: f32 = 1.2;
 /// Keys that hear half as much as the loudest share its room, and pool their tails: up to so many.
 const MOST_PEERS: usize = 8;
 
+/// Rays are traced so many at a time, which cover all directions evenly.
+pub(super) const BATCH: u32 = 128;
+
 const UNMET: u32 = u32::MAX;
 
 /// What one node hears of a key.
@@ -69,17 +72,16 @@ pub(super) struct Hearing<'a> {
     places: Vec<u32>,
     /// For each port, the sum of the energies, and of each times its way's length.
     ports: Vec<[f32; 2]>,
-    /// The present ray's direction, and the place, block and energy of each of its arrivals.
-    launch: Vec3,
-    arrivals: Vec<(usize, usize, f32)>,
+    /// For each ray of the present batch, the place, block and energy of each of its arrivals.
+    arrivals: Vec<Vec<(usize, usize, f32)>>,
 }
 
 impl<'a> Hearing<'a> {
     pub(super) fn new(stage: &'a Stage, scene: &'a Scene, point: usize, origin: Vec3) -> Self {
         let (places, ports) =
             (vec![UNMET; stage.groups.nodes.len()], vec![[0.0; 2]; stage.ports.len()]);
-        let (listeners, launch, arrivals) = Default::default();
-        Self { stage, scene, point, origin, listeners, places, ports, launch, arrivals }
+        let (listeners, arrivals) = (Vec::new(), vec![Vec::new(); BATCH as usize]);
+        Self { stage, scene, point, origin, listeners, places, ports, arrivals }
     }
 
     #[inline]
@@ -100,13 +102,11 @@ impl<'a> Hearing<'a> {
         if arrival.order <= 2 && self.is_an_image(place, arrival, distance) {
             return;
         }
-        if std::mem::replace(&mut self.launch, arrival.launch) != arrival.launch {
-            self.end_ray();
-        }
         let listener = &mut self.listeners[place];
         let time_s = (arrival.length - distance).max(0.0) / SPEED_OF_SOUND;
         let block = listener.tally.add(time_s, arrival.energy, [arrival.launch, -arrival.heading]);
-        self.arrivals.push((place, block, arrival.energy.iter().sum()));
+        let of_ray = &mut self.arrivals[(arrival.ray % BATCH) as usize];
+        of_ray.push((place, block, arrival.energy.iter().sum()));
     }
 
     fn place_of(&mut self, key: u32) -> usize {
@@ -152,17 +152,19 @@ impl<'a> Hearing<'a> {
 
     /// Rays are independent, but one ray's arrivals are not. So what is squared is all that a ray
     /// has still to bring, and each block gets what it adds to that square.
-    pub(super) fn end_ray(&mut self) {
-        for &(place, block, energy) in self.arrivals.iter().rev() {
-            let listener = &mut self.listeners[place];
-            listener.tally.variance[block] += energy * (energy + 2.0 * listener.of_ray);
-            listener.of_ray += energy;
-        }
-        for (place, ..) in self.arrivals.drain(..) {
-            let listener = &mut self.listeners[place];
-            let energy = f64::from(std::mem::take(&mut listener.of_ray));
-            listener.sum += energy;
-            listener.squares += energy * energy;
+    pub(super) fn end_batch(&mut self) {
+        for arrivals in &mut self.arrivals {
+            for &(place, block, energy) in arrivals.iter().rev() {
+                let listener = &mut self.listeners[place];
+                listener.tally.variance[block] += energy * (energy + 2.0 * listener.of_ray);
+                listener.of_ray += energy;
+            }
+            for (place, ..) in arrivals.drain(..) {
+                let listener = &mut self.listeners[place];
+                let energy = f64::from(std::mem::take(&mut listener.of_ray));
+                listener.sum += energy;
+                listener.squares += energy * energy;
+            }
         }
     }
 

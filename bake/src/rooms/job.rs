@@ -1,6 +1,6 @@
 //! The ray job: one trace from a key serves every other key.
 
-use super::hearing::{Fall, Heard, Hearing};
+use super::hearing::{BATCH, Fall, Heard, Hearing};
 use super::mirrors::{self, Found};
 use super::stage::{Prepared, Stage};
 use crate::error::Result;
@@ -13,9 +13,6 @@ use sonobake_trace::{Scene, Settings, Stats, Tracer};
 use std::collections::BTreeSet;
 use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering};
-
-/// A batch covers all directions evenly.
-const BATCH: u32 = 128;
 
 const POINTS_PER_JOB: usize = 8;
 
@@ -112,7 +109,7 @@ impl<'a> Trace<'a> {
             let batch = self.rays()..self.rays() + BATCH;
             let sink = &mut |arrival: &_| self.hearing.add(arrival);
             self.stats += self.tracer.trace(self.origin, self.seed, batch, sink);
-            self.hearing.end_ray();
+            self.hearing.end_batch();
         }
     }
 

@@ -11,6 +11,8 @@ use crate::Mirrors;
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct Arrival {
+    /// The ray's index.
+    pub ray: u32,
     /// The receiver's index.
     pub receiver: u32,
     /// The metres that the wavefront has travelled when it reaches the receiver's centre.

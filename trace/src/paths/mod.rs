@@ -129,6 +129,7 @@ impl<'a> Tracer<'a> {
             }
             let further = path.ray.at(-path.run).distance(sphere.centre) - path.run;
             (ear.sink)(&Arrival {
+                ray: path.index,
                 receiver,
                 length: path.length + further,
                 energy: scaled(
@@ -181,6 +182,7 @@ impl<'a> Tracer<'a> {
             let lifted = height.max(NEAREST_M);
             let square = distance * distance - height * height + lifted * lifted;
             (ear.sink)(&Arrival {
+                ray: path.index,
                 receiver: receiver as u32,
                 length: path.length + distance,
                 energy: scaled(

@@ -20,6 +20,7 @@ pub(super) struct Path {
     pub(super) length: f32,
     /// Metres to the ray's origin since the sound last spread anew, from the source or a face.
     pub(super) run: f32,
+    pub(super) index: u32,
     pub(super) launch: Vec3,
     pub(super) order: u32,
     pub(super) mirrors: Option<Mirrors>,
@@ -48,6 +49,7 @@ impl Path {
             energy: [1.0; BANDS],
             length: 0.0,
             run: 0.0,
+            index,
             launch,
             order: 0,
             mirrors: Some(Mirrors::default()),
