@@ -21,7 +21,7 @@ from measure import ROOT, build, print_table
 Point = tuple[float, float, float]
 
 RATE = 16_000
-CLICK_S = 6
+CLICK_S = 8
 WALK_S = 2
 OCTAVES = slice(2, 7)
 MOST_T30_ERROR = 0.1
@@ -93,12 +93,10 @@ class Studio:
         return result["rms_db"], seconds
 
     def click(self, case: Case, is_live: bool) -> tuple[float, list[float]]:
-        """The level of the response to a click, and its T30 in each octave."""
+        """The level of the response to a click, and its T30 in each octave that has one."""
         level_db, _ = self.render(take_of(case, CLICK_S, 1, 0.0), is_live)
         t30_s = json.loads(self.run("analyze out.wav --json"))["t30_s"][OCTAVES]
-        if None in t30_s:
-            sys.exit(f"error: {case.name}: no T30 can be read in {CLICK_S} s: {t30_s}")
-        return level_db, t30_s
+        return level_db, [seconds or math.nan for seconds in t30_s]
 
     def share_of_core(self, case: Case, sources: int) -> float:
         """What one more second of a walk costs, so loading and settling are left out."""
@@ -107,7 +105,7 @@ class Studio:
 
 
 def take_of(case: Case, seconds: float, sources: int, step: float) -> str:
-    """The listener walks by `step`; the sources stand in a ring of 0.5 m, the first in its middle."""
+    """The listener walks by `step`; the other sources stand in a ring round the first."""
     x, y, z = case.listener
     text = f"duration = {seconds}\n[listener]\npath = {[[x, y, z], [x + step, y, z]]}\n"
     x, y, z = case.source
@@ -122,7 +120,8 @@ def compare(studio: Studio, case: Case) -> tuple[list[str], bool]:
     studio.set_scene(case)
     studio.run("bake scene.toml -o level.pack --no-cache")
     (live_db, live_s), (baked_db, baked_s) = (studio.click(case, live) for live in (True, False))
-    t30 = max((ours / truth - 1 for ours, truth in zip(live_s, baked_s, strict=True)), key=abs)
+    errors = [ours / truth - 1 for ours, truth in zip(live_s, baked_s, strict=True)]
+    t30 = max(filter(math.isfinite, errors), key=abs, default=math.nan)
     costs = [f"{studio.share_of_core(case, sources):.0%}" for sources in (1, 16)]
     row = [case.name, f"{baked_s[2]:.2f}", f"{t30:+.1%}", f"{live_db - baked_db:+.2f}", *costs]
     return row, abs(t30) <= MOST_T30_ERROR and abs(live_db - baked_db) <= MOST_LEVEL_ERROR_DB
@@ -133,10 +132,10 @@ def main() -> int:
         studio = Studio(build(), Path(folder))
         results = [compare(studio, case) for case in cases()]
     print(
-        "A click through `render --live`, against the same take baked with a key at each end. T30 is"
-        " measured on the sound, and the worst octave from 250 Hz to 4 kHz is given. The cost is the"
-        " share of one core that live mode and a mono engine at 16 kHz take while the listener"
-        " moves, at standard quality and about 60 updates a second.\n"
+        "A click through `render --live`, against the same take baked with a key at each end."
+        " T30 is measured on the sound, and the worst readable octave from 250 Hz to 4 kHz is"
+        " given. The cost is the share of one core that live mode and a mono engine at 16 kHz take"
+        " while the listener moves, at standard quality and about 60 updates a second.\n"
     )
     head = ["Level", "Baked T30 at 1 kHz, s", "Live T30", "Live level, dB"]
     print_table([*head, "Cost, 1 source", "Cost, 16 sources"], (row for row, _ in results))

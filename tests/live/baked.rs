@@ -6,16 +6,24 @@ use sonobake_runtime::Emitter;
 use sonobake_runtime::live::{LiveLevel, LiveSettings};
 
 #[test]
-fn it_settles_to_the_bake_in_a_booth_a_room_a_hall_and_a_corridor() {
+fn it_settles_to_the_bake_in_a_booth_a_room_and_a_hall() {
     for (room, listener, source) in [
         (Block([0.0; 3], [3.0, 2.4, 2.5], 0.4, 0.5), [0.8, 1.5, 0.9], [2.2, 1.2, 1.7]),
         (ROOM, [2.0, 1.6, 3.0], [7.5, 1.2, 4.5]),
         (Block([0.0; 3], [40.0, 14.0, 22.0], 0.12, 0.1), [30.0, 1.6, 8.0], [5.0, 2.0, 12.0]),
-        (Block([0.0; 3], [30.0, 2.6, 2.0], 0.08, 0.2), [3.0, 1.6, 1.1], [24.0, 1.3, 0.7]),
     ] {
         let ours = play(&mut level(&[room], &Emitter::at(source)), listener, 3.0);
         assert_alike(&ours, &baked(&[room], listener, source));
     }
+}
+
+/// The few rays that run along a corridor carry its tail, so it takes the whole of a still memory.
+#[test]
+fn it_settles_to_the_bake_in_a_corridor() {
+    let corridor = [Block([0.0; 3], [30.0, 2.6, 2.0], 0.08, 0.2)];
+    let (listener, source) = ([3.0, 1.6, 1.1], [24.0, 1.3, 0.7]);
+    let ours = play(&mut level(&corridor, &Emitter::at(source)), listener, 12.0);
+    assert_alike(&ours, &baked(&corridor, listener, source));
 }
 
 #[test]
