@@ -67,7 +67,7 @@ fn a_carpet_shortens_the_decay_of_its_own_room() {
     assert!(x_of(first) > PARTITION && first["change"].as_f64() < Some(-15.0), "{first}");
     let text = differing(&folder, "");
     assert!(text.contains("T30 of a source nearby") && text.contains("thick_carpet"), "{text}");
-    folder.ok("diff old.pack new.pack --area 51");
+    folder.ok("diff old.pack new.pack --area 60");
 }
 
 #[test]

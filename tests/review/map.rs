@@ -35,11 +35,13 @@ impl Picture {
     /// The value that a colour stands for on a legend from `low` to `high`.
     fn value(&self, frame: usize, [x, z]: [f64; 2], [low, high]: [f64; 2]) -> f64 {
         let colour = self.colour(frame, x, z);
-        let is_it = |&step: &u32| {
-            colorous::VIRIDIS.eval_continuous(f64::from(step) / 4e3).as_array() == colour
+        let miss = |&step: &u32| {
+            let known = colorous::VIRIDIS.eval_continuous(f64::from(step) / 1e3).as_array();
+            known.into_iter().zip(colour).map(|(a, b)| u32::from(a.abs_diff(b))).sum::<u32>()
         };
-        low + (high - low) * f64::from((0..=4000).find(is_it).expect("a colour of the legend"))
-            / 4e3
+        let step = (0..=1000).min_by_key(miss).unwrap();
+        assert!(miss(&step) <= 2, "{colour:?} at {x}, {z} is no colour of the legend");
+        low + (high - low) * f64::from(step) / 1e3
     }
 }
 

@@ -78,7 +78,7 @@ fn data(baked: &Baked, spots: &Spots, sources: &[DVec3], previews: &[Preview]) -
     let openings = [1.0].into_iter().chain((doors > 0).then_some(0.0));
     let tables =
         openings.map(|open| readings::tables(baked, &spots.points, sources, &vec![open; doors]));
-    let ambience = |(index, name): (usize, &str)| json!({ "name": printable(name), "box": on_plan(spots, &baked.ambience_box(index)) });
+    let ambience = |(index, name): (usize, &str)| json!({ "name": printable(name), "box": on_plan(spots, &baked.ambience_box(index)), "gain": baked.file.header.ambiences[index].gain_db });
     let source = |&source: &DVec3| {
         let miss = |storey: &usize| (spots.storeys[*storey].height - source.y).abs();
         let storey = (0..spots.storeys.len()).min_by(|a, b| miss(a).total_cmp(&miss(b)));
@@ -90,7 +90,6 @@ fn data(baked: &Baked, spots: &Spots, sources: &[DVec3], previews: &[Preview]) -
             Subject::Source { index, .. } => json!({ "spot": spot, "source": index }),
             Subject::Ambience { index, level_db, treble_db } => json!({
                 "spot": spot, "ambience": index, "level": level_db, "treble": treble_db,
-                "boost": preview.clip.boost_db,
             }),
         }
     };

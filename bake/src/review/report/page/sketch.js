@@ -25,15 +25,19 @@ class Sketch {
     const cost = (clip) => (clip.ambience === index ? Math.abs(clip.level - row.level[0]) : Infinity);
     const at = row && cheapest(data.previews, cost);
     if (at === null) return this.stop("ambience");
-    const { level, treble, boost } = data.previews[at];
+    const { treble } = data.previews[at];
     const colour = new BiquadFilterNode(this.context, {
       type: "highshelf", frequency: 2000, gain: row.treble[0] - treble,
-      // Each ear of the clip alone has the right level, but its direction is another place's.
+      // One ear of the clip is enough, since its direction is another place's.
       channelCount: 1, channelCountMode: "explicit", channelInterpretation: "discrete",
     });
     const panner = colour.connect(new StereoPannerNode(this.context, { pan: 0.8 * row.bearing[0] }));
     const clip = document.querySelectorAll("#previews audio")[at].src;
-    return this.#play("ambience", clip, colour, panner, row.level[0] - level - boost + 3);
+    const buffer = await this.#decoded(clip);
+    const power = buffer.getChannelData(0).reduce((sum, sample) => sum + sample * sample, 1e-9) / buffer.length;
+    // The panner gives each ear half of the power.
+    const gainDb = row.level[0] + data.ambiences[index].gain - 10 * Math.log10(power / 2);
+    return this.#play("ambience", buffer, colour, panner, gainDb);
   }
 
   /** A dry sound through three bands of noise, each shaped by its decay curve. */
@@ -48,7 +52,7 @@ class Sketch {
       const room = new ConvolverNode(this.context, { disableNormalization: true, buffer: this.#response(row, band) });
       [input, ...filters, room, output].reduce((from, to) => from.connect(to));
     });
-    return this.#play("source", dry.wav, input, output, -dry.boost);
+    return this.#play("source", await this.#decoded(dry.wav), input, output, -dry.boost);
   }
 
   stop(kind) {
@@ -78,11 +82,15 @@ class Sketch {
     return buffer;
   }
 
-  async #play(kind, address, input, output, gainDb) {
+  async #decoded(address) {
     if (!this.#buffers.has(address)) {
       this.#buffers.set(address, await this.context.decodeAudioData(bytesOf(address.split(",")[1]).buffer));
     }
-    const [buffer, now] = [this.#buffers.get(address), this.context.currentTime];
+    return this.#buffers.get(address);
+  }
+
+  #play(kind, buffer, input, output, gainDb) {
+    const now = this.context.currentTime;
     const loop = new AudioBufferSourceNode(this.context, { buffer, loop: true });
     const gain = new GainNode(this.context, { gain: 0 });
     gain.gain.setTargetAtTime(amplitude(gainDb), now, FADE_S / 3);
