@@ -66,7 +66,8 @@ def read_obj(path: Path, scale: float) -> Floats:
             numbers = [int(word.split("/")[0]) for word in words[1:]]
             first, *rest = [n - 1 if n > 0 else len(points) + n for n in numbers]
             faces += [(first, a, b) for a, b in itertools.pairwise(rest)]
-    return np.array(points)[np.array(faces)] * scale
+    triangles: Floats = np.array(points)[np.array(faces)] * scale
+    return triangles
 
 
 def unit(vectors: Floats) -> Floats:

@@ -21,6 +21,10 @@ const DIRECTION_WEIGHT: f32 = 0.15;
 /// Decays that are less far apart than this are one decay, read differently.
 const SAME_DECAY: f32 = 0.05;
 
+/// Where a slope has less than this share, -15 dB, both of its band and of its own loudest band, it
+/// holds mostly what its filter lets in from louder bands. That must not ring longer than they do.
+const DROWNED: f32 = 0.03;
+
 /// One slope of one source.
 #[derive(Clone)]
 pub(super) struct Want {
@@ -58,6 +62,11 @@ impl Want {
             // A silent band has no decay time, and takes its neighbour's.
             let nearest = (0..BANDS).filter(rings).min_by_key(|other| other.abs_diff(band))?;
             *t60_s = slope.t60_s[nearest].clamp(T60_RANGE_S[0], T60_RANGE_S[1]);
+        }
+        let loudest = (0..BANDS).max_by(|&a, &b| energy[a].total_cmp(&energy[b]))?;
+        let rival = |band: usize| energy[loudest].min(db_to_energy(reverb.level_db[band]));
+        for band in (0..BANDS).filter(|&band| energy[band] < DROWNED * rival(band)) {
+            t60_s[band] = t60_s[band].min(t60_s[loudest]);
         }
         let directions = ZONE_BANDS.map(|bands| {
             let each = bands.clone().map(|band| mean_direction(&reverb.harmonics[band]));
