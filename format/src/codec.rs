@@ -1,11 +1,9 @@
 //! The two encodings that sections are made of: records and compressed tiles.
 
 use crate::FormatError;
+use crate::record::Reader;
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
 use weezl::{BitOrder, LzwStatus};
-
-/// The deepest nesting that a record may have.
-const MAX_DEPTH: usize = 32;
 
 /// The most bytes that one tile may expand to.
 pub const MAX_TILE_BYTES: usize = 64 << 20;
@@ -23,12 +21,10 @@ pub fn encode_record<T: Serialize + ?Sized>(record: &T) -> Vec<u8> {
 
 /// Decodes a record that fills `bytes` exactly. Fields that `T` does not know are skipped.
 pub fn decode_record<T: DeserializeOwned>(bytes: &[u8]) -> Result<T, FormatError> {
-    let mut rest = bytes;
-    let mut decoder = rmp_serde::Deserializer::new(&mut rest);
-    decoder.set_max_depth(MAX_DEPTH);
-    let record = T::deserialize(&mut decoder)
+    let mut reader = Reader::new(bytes);
+    let record = T::deserialize(&mut reader)
         .map_err(|cause| FormatError::Malformed(format!("a record does not decode: {cause}")))?;
-    FormatError::ensure(rest.is_empty(), "bytes follow the end of a record")?;
+    FormatError::ensure(reader.is_at_end(), "bytes follow the end of a record")?;
     Ok(record)
 }
 

@@ -19,6 +19,7 @@ pub mod harmonics;
 pub mod header;
 pub mod preset;
 pub mod quick;
+mod record;
 pub mod resample;
 pub mod rooms;
 pub mod simd;
