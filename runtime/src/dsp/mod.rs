@@ -6,9 +6,11 @@
 mod delay;
 mod denormals;
 mod equaliser;
+mod fourier;
 mod glide;
 mod matrix;
 pub(crate) mod simd;
+pub(crate) mod spectrum;
 
 pub(crate) use delay::{DelayLine, LOOKAHEAD, Row, Sweep};
 pub(crate) use denormals::FlushDenormals;

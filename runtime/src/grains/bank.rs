@@ -1,8 +1,8 @@
 //! An ambience's grains at the engine's rate, and the bed that stands in for a dense crowd of them.
 
 use crate::dsp::Dice;
+use crate::dsp::spectrum::Transform;
 use crate::dsp::{BLOCK, Block};
-use realfft::RealFftPlanner;
 use sonobake_format::bands::{BANDS, Bands, CENTRES_HZ};
 
 /// How long the bed's loop is. It is read from ever new places, so it is not heard to repeat.
@@ -78,15 +78,14 @@ fn mix_bed(grains: &[Vec<f32>], events_per_s: f32, rate: f32, dice: &mut Dice) -
 /// Shares out a sound's energy among the bands, each frequency between the two nearest centres.
 fn spectrum(sound: &[f32], rate: f32) -> Bands {
     const SIZE: usize = 4096;
-    let transform = RealFftPlanner::new().plan_fft_forward(SIZE);
+    let mut transform = Transform::new(SIZE);
     let window: Vec<f32> =
         (0..SIZE).map(|n| libm::sinf(std::f32::consts::PI * n as f32 / SIZE as f32)).collect();
-    let (mut bins, mut power) = (transform.make_output_vec(), [0.0; SIZE / 2 + 1]);
+    let mut power = [0.0; SIZE / 2 + 1];
     for frame in sound.chunks_exact(SIZE) {
-        let mut frame: Vec<f32> = frame.iter().zip(&window).map(|(x, w)| x * w).collect();
-        if transform.process(&mut frame, &mut bins).is_ok() {
-            power.iter_mut().zip(&bins).for_each(|(sum, bin)| *sum += bin.norm_sqr());
-        }
+        transform.samples = frame.iter().zip(&window).map(|(x, w)| x * w).collect();
+        transform.transform();
+        power.iter_mut().zip(&transform.bins).for_each(|(sum, bin)| *sum += bin.norm_sqr());
     }
     let total = power.iter().sum::<f32>().max(f32::MIN_POSITIVE);
     let mut shares = [0.0; BANDS];

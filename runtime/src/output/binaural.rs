@@ -4,20 +4,16 @@
 
 use super::head::Filters;
 use crate::dsp::simd::{deinterleave, vectorised};
+use crate::dsp::spectrum::{Bins, NO_BINS, Transform, multiply_add};
 use crate::dsp::{BLOCK, Block, Frames, LANES};
-use realfft::num_complex::Complex32;
-use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
-use std::sync::Arc;
 
-const TRANSFORM: usize = 2 * BLOCK;
+const CHUNKS: usize = BLOCK / LANES + 1;
 
-type Spectrum = [Complex32; BLOCK + 1];
-const SILENCE: Spectrum = [Complex32::ZERO; BLOCK + 1];
+type Spectrum = [Bins; CHUNKS];
+const SILENCE: Spectrum = [NO_BINS; CHUNKS];
 
 pub(super) struct Binaural {
-    forward: Arc<dyn RealToComplex<f32>>,
-    inverse: Arc<dyn ComplexToReal<f32>>,
-    scratch: Vec<Complex32>,
+    transform: Transform,
     /// By partition, harmonic and ear.
     filters: Vec<[[Spectrum; 2]; LANES]>,
     /// The spectra of the last blocks, in a ring that runs from `latest` into the past.
@@ -31,15 +27,11 @@ pub(super) struct Binaural {
 
 impl Binaural {
     pub(super) fn new(head: &Filters) -> Self {
-        let mut planner = RealFftPlanner::new();
-        let (forward, inverse) =
-            (planner.plan_fft_forward(TRANSFORM), planner.plan_fft_inverse(TRANSFORM));
-        let spectrum = |response: &Vec<f32>, partition: usize| {
-            let (mut padded, mut spectrum) = ([0.0; TRANSFORM], SILENCE);
-            let part = response.iter().skip(partition * BLOCK).take(BLOCK);
-            padded.iter_mut().zip(part).for_each(|(value, tap)| *value = tap / TRANSFORM as f32);
-            forward.process(&mut padded, &mut spectrum).expect("the lengths are the transform's");
-            spectrum
+        let mut transform = Transform::new(2 * BLOCK);
+        let mut spectrum = |response: &Vec<f32>, partition: usize| {
+            let (part, mut spectra) = (response.chunks(BLOCK).nth(partition), Vec::new());
+            transform.append_kernel(part.unwrap_or_default(), &mut spectra);
+            std::array::from_fn(|chunk| spectra[chunk])
         };
         let partitions = head.responses[0][0].len().div_ceil(BLOCK);
         let partition = |index| {
@@ -52,12 +44,7 @@ impl Binaural {
             blocks: [[[0.0; BLOCK]; LANES]; 2],
             newer: 0,
             latency: head.latency,
-            scratch: vec![
-                Complex32::ZERO;
-                forward.get_scratch_len().max(inverse.get_scratch_len())
-            ],
-            forward,
-            inverse,
+            transform,
         }
     }
 
@@ -73,31 +60,24 @@ impl Binaural {
 
 vectorised! {
     fn convolve<V>(binaural: &mut Binaural, frames: &mut Frames) {
-        let Binaural { forward, inverse, scratch, filters, history, latest, blocks, newer, .. } =
-            binaural;
+        let Binaural { transform, filters, history, latest, blocks, newer, .. } = binaural;
         *newer ^= 1;
         deinterleave::<V>(frames, &mut blocks[*newer]);
         *latest = latest.checked_sub(1).unwrap_or(history.len() - 1);
-        let mut samples = [0.0; TRANSFORM];
         for (term, spectrum) in history[*latest].iter_mut().enumerate() {
-            samples[..BLOCK].copy_from_slice(&blocks[*newer ^ 1][term]);
-            samples[BLOCK..].copy_from_slice(&blocks[*newer][term]);
-            // The transforms fail only on buffers of another length.
-            forward.process_with_scratch(&mut samples, spectrum, scratch).ok();
+            transform.samples[..BLOCK].copy_from_slice(&blocks[*newer ^ 1][term]);
+            transform.samples[BLOCK..].copy_from_slice(&blocks[*newer][term]);
+            transform.forward(spectrum);
         }
-        let [mut left, mut right] = [SILENCE; 2];
-        let past = history[*latest..].iter().chain(&history[..*latest]);
-        for (spectra, partition) in past.zip(filters.iter()) {
-            for (spectrum, [to_left, to_right]) in spectra.iter().zip(partition) {
-                for bin in 0..BLOCK + 1 {
-                    left[bin] += spectrum[bin] * to_left[bin];
-                    right[bin] += spectrum[bin] * to_right[bin];
+        for lane in 0..2 {
+            let (mut ear, past) = (SILENCE, history[*latest..].iter().chain(&history[..*latest]));
+            for (spectra, partition) in past.zip(filters.iter()) {
+                for (spectrum, to_ears) in spectra.iter().zip(partition) {
+                    multiply_add(spectrum, &to_ears[lane], &mut ear);
                 }
             }
-        }
-        for (lane, ear) in [&mut left, &mut right].into_iter().enumerate() {
-            inverse.process_with_scratch(ear, &mut samples, scratch).ok();
-            for (frame, sample) in frames.iter_mut().zip(&samples[BLOCK..]) {
+            transform.inverse(&ear);
+            for (frame, sample) in frames.iter_mut().zip(&transform.samples[BLOCK..]) {
                 frame.0[lane] = *sample;
             }
         }

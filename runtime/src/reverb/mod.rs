@@ -9,7 +9,6 @@ mod blocks;
 mod contrast;
 mod pair;
 mod spectral;
-mod spectrum;
 #[cfg(test)]
 mod tests;
 mod velvet;

@@ -48,8 +48,8 @@ impl Pair {
 
 #[cfg(test)]
 mod tests {
-    use super::super::spectrum::Transform;
     use super::*;
+    use crate::dsp::spectrum::Transform;
 
     #[test]
     fn the_ears_powers_add_up_to_one_and_are_uncorrelated() {

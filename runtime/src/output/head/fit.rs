@@ -6,10 +6,10 @@
 
 use super::Filters;
 use crate::dsp::simd::Vector;
+use crate::dsp::spectrum::Transform;
 use crate::dsp::{LANES, Lanes};
 use glam::Vec3;
-use realfft::RealFftPlanner;
-use realfft::num_complex::Complex32;
+use num_complex::Complex32;
 use sonobake_format::harmonics::evaluate;
 use std::f32::consts::{PI, TAU};
 
@@ -75,16 +75,15 @@ pub(super) fn fit(samples: &[Sample], lengths: Lengths) -> Filters {
     let weights: Vec<f32> = samples.iter().map(weight).collect();
     let projector = projector(&harmonics, &weights);
     let ears = [0, 1].map(|ear| fit_ear(samples, ear, &harmonics, &projector, lengths));
-    let inverse = RealFftPlanner::<f32>::new().plan_fft_inverse(lengths.transform);
-    let response = |term: usize, ear: &Vec<[Lanes; 2]>| {
+    let mut transform = Transform::new(lengths.transform);
+    let mut response = |term: usize, ear: &Vec<[Lanes; 2]>| {
         let delayed = ear.iter().enumerate().map(|(bin, [re, im])| {
             Complex32::new(re.0[term], im.0[term]) * lengths.delay(bin, lengths.lead as f32)
         });
-        let (mut spectrum, mut response) = (delayed.collect::<Vec<_>>(), inverse.make_output_vec());
-        // Its only complaint would be of the phase at the two ends, which it takes as zero.
-        inverse.process(&mut spectrum, &mut response).ok();
+        transform.bins = delayed.collect();
+        transform.untransform();
         let scale = (lengths.transform as f32).recip();
-        (0..lengths.filter).map(|n| response[n] * scale * lengths.window(n)).collect()
+        (0..lengths.filter).map(|n| transform.samples[n] * scale * lengths.window(n)).collect()
     };
     Filters {
         responses: std::array::from_fn(|term| ears.each_ref().map(|ear| response(term, ear))),

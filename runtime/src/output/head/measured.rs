@@ -3,8 +3,8 @@
 use super::Filters;
 use super::fit::{self, DIRECTIONS, Lengths, Sample};
 use crate::Error;
+use crate::dsp::spectrum::Transform;
 use glam::Vec3;
-use realfft::RealFftPlanner;
 use sonobake_format::harmonics::spiral_direction;
 use std::f32::consts::TAU;
 
@@ -117,21 +117,17 @@ fn sample_sphere(
 ) -> Vec<Sample> {
     let mut arrivals: Vec<f32> = responses.iter().map(HeadResponse::arrival).collect();
     let middle = *arrivals.select_nth_unstable_by(responses.len() / 2, f32::total_cmp).1;
-    let forward = RealFftPlanner::<f32>::new().plan_fft_forward(lengths.transform);
-    let spectrum = |samples: &[f32], delay: f32| {
+    let mut transform = Transform::new(lengths.transform);
+    let mut spectrum = |samples: &[f32], delay: f32| {
         let start = middle - delay - lengths.lead as f32;
-        let (mut cut, mut spectrum) = (forward.make_input_vec(), forward.make_output_vec());
-        for (index, value) in cut.iter_mut().enumerate().take(lengths.filter) {
+        for (index, value) in transform.samples.iter_mut().enumerate().take(lengths.filter) {
             let at = index.checked_add_signed(start.round() as isize);
             *value = at.and_then(|at| samples.get(at)).map_or(0.0, |x| x * lengths.window(index));
         }
-        forward.process(&mut cut, &mut spectrum).expect("the buffers are the transform's own");
+        transform.transform();
         let late = lengths.lead as f32 + start - start.round();
-        spectrum
-            .iter_mut()
-            .enumerate()
-            .for_each(|(bin, value)| *value *= lengths.delay(bin, -late));
-        spectrum
+        let bins = transform.bins.iter().enumerate();
+        bins.map(|(bin, value)| value * lengths.delay(bin, -late)).collect()
     };
     let sample = |index| {
         let wanted = spiral_direction(index, DIRECTIONS);

@@ -6,7 +6,7 @@
 use super::Filters;
 use super::fit::{self, DIRECTIONS, Lengths, Sample};
 use glam::Vec3;
-use realfft::num_complex::{Complex32, Complex64};
+use num_complex::{Complex32, Complex64};
 use sonobake_format::harmonics::spiral_direction;
 use sonobake_format::units::SPEED_OF_SOUND;
 use std::f32::consts::{PI, TAU};

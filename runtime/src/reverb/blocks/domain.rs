@@ -4,9 +4,9 @@
 //! hops, which leaves one for a delay or a piece of noise, so that convolution does not wrap, and
 //! half of one at each end for the ringing of the band gains.
 
+use crate::dsp::spectrum::{Transform, hop};
 use crate::dsp::{LANES, Lanes};
-use crate::reverb::spectrum::{Transform, hop};
-use realfft::num_complex::Complex32;
+use num_complex::Complex32;
 use sonobake_format::bands::{Bands, CENTRES_HZ};
 use std::f32::consts::{PI, SQRT_2};
 
@@ -92,13 +92,16 @@ impl Domain {
         self.transform.samples.fill(0.0);
         let windowed = frame.iter().zip(&self.window).map(|(sample, window)| sample * window);
         self.transform.samples[start..].iter_mut().zip(windowed).for_each(|(to, from)| *to = from);
+        self.transform.transform();
+        let bins = &self.transform.bins;
         if self.shape.is_mdct() {
-            self.transform.transform();
-            let odd = self.transform.bins.iter().skip(1).step_by(2).zip(&self.twiddles);
+            let odd = bins.iter().skip(1).step_by(2).zip(&self.twiddles);
             let places = spectrum.iter_mut().flat_map(|chunk| &mut chunk.0);
             places.zip(odd).for_each(|(place, (bin, twiddle))| *place = (bin * twiddle).re);
         } else {
-            self.transform.forward(spectrum.as_chunks_mut().0);
+            for (chunk, bins) in spectrum.as_chunks_mut().0.iter_mut().zip(bins.as_chunks().0) {
+                *chunk = [Lanes(bins.map(|bin| bin.re)), Lanes(bins.map(|bin| bin.im))];
+            }
         }
         let (mut start, scale) = (0, 0.5 / self.shape.hop as f32);
         self.band_ends.map(|end| {
@@ -116,8 +119,8 @@ impl Domain {
 
     /// Adds the sound of a spectrum to four hops of samples.
     pub(super) fn add_samples(&mut self, spectrum: &[Lanes], samples: &mut [f32]) {
-        self.transform.bins.fill(Complex32::ZERO);
         let (samples, weights) = if self.shape.is_mdct() {
+            self.transform.bins.fill(Complex32::ZERO);
             let odd = self.transform.bins.iter_mut().skip(1).step_by(2).zip(&self.twiddles);
             for ((bin, twiddle), value) in odd.zip(spectrum.iter().flat_map(|chunk| chunk.0)) {
                 *bin = twiddle.conj() * (0.5 * value);

@@ -2,8 +2,8 @@
 
 use super::LONGEST_S;
 use crate::dsp::simd::vectorised;
+use crate::dsp::spectrum::{Bins, NO_BINS, Transform, load, product_added, store};
 use crate::reverb::contrast::{Leaks, sharpened};
-use crate::reverb::spectrum::{Bins, NO_BINS, Transform, load, product_added, store};
 use sonobake_format::bands::{BANDS, Bands};
 use sonobake_format::units::db_to_energy;
 use std::ops::Range;

@@ -9,8 +9,8 @@ pub(super) mod noise;
 mod stage;
 
 use super::pair::Pair;
-use super::spectrum::hop;
 use super::{Tail, Tuning};
+use crate::dsp::spectrum::hop;
 use crate::dsp::{BLOCK, Block};
 use kernel::{Kernel, NoiseSpectra};
 use noise::{LOOP_HOPS, band_noise};

@@ -4,8 +4,8 @@
 //! several per cent. The noise is made once and heard in every room, so the wavering is taken out.
 
 use crate::dsp::Dice;
-use crate::reverb::spectrum::Transform;
-use realfft::num_complex::Complex32;
+use crate::dsp::spectrum::Transform;
+use num_complex::Complex32;
 use sonobake_format::bands::{BANDS, CENTRES_HZ};
 use std::f32::consts::SQRT_2;
 use std::ops::Range;

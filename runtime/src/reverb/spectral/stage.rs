@@ -5,7 +5,7 @@
 //! out as it was. The partition that is being replaced is cross-faded.
 
 use super::kernel::Kernel;
-use crate::reverb::spectrum::{Bins, NO_BINS, Transform, multiply_add};
+use crate::dsp::spectrum::{Bins, NO_BINS, Transform, multiply_add};
 use sonobake_format::bands::Bands;
 use sonobake_format::units::energy_to_db;
 use std::collections::VecDeque;

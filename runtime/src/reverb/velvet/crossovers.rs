@@ -146,20 +146,20 @@ impl<V: Vector> Pair<V> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::reverb::spectrum::Transform;
+    use crate::dsp::spectrum::Transform;
 
     /// The energy at each hertz, for an impulse under some gains.
     fn energies(gains: [f32; 9], rate: u32) -> Vec<f32> {
         let edges_hz = [88.0, 177.0, 354.0, 707.0, 1414.0, 2828.0, 5657.0, 11_314.0];
-        let (mut bank, mut transform) =
-            (Crossovers::new(&edges_hz, rate), Transform::new(rate as usize));
+        let (mut bank, mut transform) = (Crossovers::new(&edges_hz, rate), Transform::new(1 << 18));
         let mut signals = [[0.0; BLOCK]; LANES];
         (0..bank.bands()).for_each(|band| signals[band][0] = gains[band]);
         for block in transform.samples.as_chunks_mut().0.iter_mut().take(rate as usize / 512) {
             bank.merge(&std::mem::replace(&mut signals, [[0.0; BLOCK]; LANES]), block);
         }
         transform.transform();
-        transform.bins.iter().map(|bin| bin.norm_sqr()).collect()
+        let bin = |hz: u32| (u64::from(hz) << 18) / u64::from(rate);
+        (0..=rate / 2).map(|hz| transform.bins[bin(hz) as usize].norm_sqr()).collect()
     }
 
     #[test]

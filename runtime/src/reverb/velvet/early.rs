@@ -1,7 +1,7 @@
 //! Convolution with a preset's measured early part, in partitions of one block.
 
+use crate::dsp::spectrum::{Bins, NO_BINS, Transform, multiply_add};
 use crate::dsp::{BLOCK, Block, is_silent};
-use crate::reverb::spectrum::{Bins, NO_BINS, Transform, multiply_add};
 
 pub(super) struct Convolver {
     transform: Transform,

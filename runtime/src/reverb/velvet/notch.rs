@@ -67,7 +67,7 @@ impl Biquad {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::reverb::spectrum::Transform;
+    use crate::dsp::spectrum::Transform;
 
     #[test]
     fn a_notch_has_its_analogue_shape_at_every_rate() {
