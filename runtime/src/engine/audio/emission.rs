@@ -107,7 +107,11 @@ impl Emission {
         self.fade_in.step(self.fade_in_share);
         if self.is_removed {
             let is_ambience = matches!(self.feed, Feed::Grains(_));
-            self.fade_out.step(if is_ambience { -pace.block_s / GRAINS_FADE_S } else { -pace.fade });
+            self.fade_out.step(if is_ambience {
+                -pace.block_s / GRAINS_FADE_S
+            } else {
+                -pace.fade
+            });
         }
         [from, *now * self.fade_in.gain() * self.fade_out.gain()]
     }

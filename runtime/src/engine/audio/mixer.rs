@@ -68,9 +68,9 @@ vectorised! {
             (bank.from[lane], bank.to[lane]) = tap.equaliser.step::<V>(pace);
             bank.state[lane] = tap.filter_state;
             let (before, after) = tap.pan.step::<V>(pace);
-            (V::load(&before.0) * V::splat(tap.fade.gain())).store(&mut from[lane].0);
-            tap.fade.step(if tap.is_leaving { -pace.fade } else { pace.fade });
-            (V::load(&after.0) * V::splat(tap.fade.gain())).store(&mut to[lane].0);
+            let gains = tap.step_fades(pace);
+            (V::load(&before.0) * V::splat(gains[0])).store(&mut from[lane].0);
+            (V::load(&after.0) * V::splat(gains[1])).store(&mut to[lane].0);
         }
         for lane in group.len()..LANES {
             for row in [&mut bank.from, &mut bank.to, &mut bank.state, &mut *from, &mut *to] {

@@ -14,7 +14,9 @@ pub(super) struct Tap {
     pub asked: f64,
     pub glide: Glide,
     pub sweep: Sweep,
-    pub fade: Fade,
+    /// Two fades, since one that turned back halfway would click.
+    fade_in: Fade,
+    pub fade_out: Fade,
     /// It is fading out, and no update concerns it any more.
     pub is_leaving: bool,
     /// The update that is being read has a path for it.
@@ -32,7 +34,8 @@ impl Tap {
             asked: path.delay,
             glide: Glide::at(path.delay.round()),
             sweep: Sweep::at(first_delay),
-            fade: Fade::OUT,
+            fade_in: Fade::OUT,
+            fade_out: Fade::IN,
             is_leaving: false,
             is_claimed: true,
         }
@@ -61,7 +64,16 @@ impl Tap {
         self.pan = Smoothed::at(self.pan.target);
         self.filter_state = Lanes::ZERO;
         (self.glide, self.sweep) = (Glide::at(self.asked.round()), Sweep::at(delay));
-        self.fade = Fade::IN;
+        self.fade_in = Fade::IN;
+    }
+
+    /// What its fades leave of it, before and after the next block.
+    #[inline]
+    pub(super) fn step_fades(&mut self, pace: &Pace) -> [f32; 2] {
+        let before = self.fade_in.gain() * self.fade_out.gain();
+        self.fade_in.step(pace.fade);
+        self.fade_out.step(if self.is_leaving { -pace.fade } else { 0.0 });
+        [before, self.fade_in.gain() * self.fade_out.gain()]
     }
 
     /// Which of the mixer's buses it plays into.

@@ -138,7 +138,7 @@ impl Voice {
         if self.is_idle() {
             return self.motion.wait();
         }
-        self.taps.retain(|tap| !(tap.is_leaving && tap.fade.is_out()));
+        self.taps.retain(|tap| !(tap.is_leaving && tap.fade_out.is_out()));
         self.late = self.motion.step(self.direct_delay(), pace);
         for tap in &mut self.taps {
             if self.motion.has_stopped() {
