@@ -87,13 +87,21 @@ impl Air<'_> {
         })
     }
 
-    fn door_between(&self, a: UVec3, b: UVec3) -> Option<u16> {
+    /// The door in a link. Where its frame narrows the link, the leaf may be in a corner alone.
+    fn door_between(&self, a: UVec3, b: UVec3, aperture: f32) -> Option<u16> {
         let [from, to] = [a.min(b), a.max(b)].map(|cell| self.lattice.centre(cell));
-        let mut first = None::<u16>;
-        self.doors.each_crossed(from, to, |door| {
-            first = Some(first.map_or(door as u16, |other| other.min(door as u16)));
-        });
-        first
+        let across = Vec3::select(a.cmpeq(b), Vec3::splat(0.499 * self.lattice.cell), Vec3::ZERO);
+        let turned = |signs: [f32; 3]| across * Vec3::from(signs);
+        let corners = [[1.0, 1.0, 1.0], [1.0, -1.0, -1.0], [-1.0, 1.0, -1.0], [-1.0, -1.0, 1.0]];
+        let is_narrowed = aperture < 1.0 && self.doors.are_near(from, 2.0 * self.lattice.cell);
+        let corners = corners.into_iter().filter(|_| is_narrowed).map(turned);
+        [Vec3::ZERO].into_iter().chain(corners).find_map(|aside| {
+            let mut first = None::<u16>;
+            self.doors.each_crossed(from + aside, to + aside, |door| {
+                first = Some(first.map_or(door as u16, |other| other.min(door as u16)));
+            });
+            first
+        })
     }
 
     fn has_room(&self, cell: UVec3) -> bool {
@@ -118,7 +126,10 @@ impl Air<'_> {
             while let Some(&cell) = piece.get(visited) {
                 for (other, aperture) in self.neighbours(cell, false) {
                     let is_new = other / BLOCK_CELLS == block && !seen[within(other)];
-                    if is_new && aperture > 0.0 && self.door_between(cell, other).is_none() {
+                    if is_new
+                        && aperture > 0.0
+                        && self.door_between(cell, other, aperture).is_none()
+                    {
                         seen[within(other)] = true;
                         piece.push(other);
                     }
@@ -176,7 +187,7 @@ impl Listeners {
                     let Some(to) = owner(other).filter(|&to| to != starts[index] + piece) else {
                         continue;
                     };
-                    let door = if is_plain { None } else { air.door_between(cell, other) };
+                    let door = if is_plain { None } else { air.door_between(cell, other, area) };
                     match listener.links.iter_mut().find(|link| (link.to, link.door) == (to, door))
                     {
                         Some(link) => link.area += area,
