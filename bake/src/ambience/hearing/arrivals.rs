@@ -4,14 +4,15 @@ use crate::ambience::histogram::Histogram;
 use glam::Vec3;
 
 /// A run of coefficients below this share of λ is what ADMM has not yet cleared away.
-const LEAST_RUN: f32 = 0.25;
+const LEAST_RUN: f32 = 0.5;
 
 /// Along its axes the grid disperses a pulse, which after 20 m has a lobe 17 dB down beside it. So
 /// what has less than this share of the amplitude of an arrival...
 const LOBE: f32 = 0.3;
 
-/// ...and lies within this many samples of it, under one period, is a part of it.
-const LOBE_SAMPLES: usize = 9;
+/// ...and lies within this many samples of it, one period, is a part of it. So is the false arrival
+/// that a window finds when it holds only the front of a pulse.
+const LOBE_SAMPLES: usize = 11;
 
 /// Neighbouring coefficients of one sign.
 #[derive(Clone, Copy, Default)]
