@@ -79,9 +79,12 @@ fn events_rising_by(envelope: &[f32], rise: f32) -> Vec<Range<usize>> {
         }
     }
 
+    let usual = *envelope.to_vec().select_nth_unstable_by(envelope.len() / 2, f32::total_cmp).1;
     let next_onsets = onsets.iter().skip(1).map(|next| next - 1).chain([envelope.len()]);
     let event = |(&onset, next): (&usize, usize)| {
-        let (limit, background, mut peak) = (next.min(onset + LONGEST), before(onset), 0.0f32);
+        // Too little comes before an event at the very start to tell its background.
+        let background = if onset < CONTEXT { usual } else { before(onset) };
+        let (limit, mut peak) = (next.min(onset + LONGEST), 0.0f32);
         let has_ended = |frame: &usize| {
             peak = peak.max(from(*frame));
             *frame >= onset + 4 && mean(*frame..frame + 5, 5) <= background.max(ENDED * peak)
