@@ -1,4 +1,4 @@
-//! Plain WAV: integer and float samples in RIFF, RIFX (big-endian) and RF64 files.
+//! Plain WAV: integer, float and G.711 samples in RIFF, RIFX (big-endian) and RF64 files.
 //!
 //! Neither hound nor symphonia reads all three, and field recorders write them.
 
@@ -6,6 +6,8 @@ use super::{MAX_SAMPLES, Sound, too_long};
 
 const INTEGER: u64 = 1;
 const FLOAT: u64 = 3;
+const A_LAW: u64 = 6;
+const MU_LAW: u64 = 7;
 const EXTENSIBLE: u64 = 0xFFFE;
 
 /// `None` for a file that is no WAV, or whose samples are compressed.
@@ -27,15 +29,13 @@ pub(super) fn decode(bytes: &[u8]) -> Result<Option<Sound>, String> {
         EXTENSIBLE => field(24, 4)?,
         plain => plain,
     };
-    if ![INTEGER, FLOAT].contains(&encoding) {
+    if ![INTEGER, FLOAT, A_LAW, MU_LAW].contains(&encoding) {
         return Ok(None);
     }
     let (channels, rate, frame_bytes) =
         (field(2, 2)? as usize, field(4, 4)? as u32, field(12, 2)? as usize);
     let width = frame_bytes.checked_div(channels).ok_or("it has no channels")?;
-    if ![(FLOAT, 4), (FLOAT, 8)].contains(&(encoding, width))
-        && (encoding == FLOAT || !(1..=8).contains(&width))
-    {
+    if !matches!((encoding, width), (INTEGER, 1..=8) | (FLOAT, 4 | 8) | (A_LAW | MU_LAW, 1)) {
         return Err(format!("it has samples of {width} bytes"));
     }
     if data.len() / width > MAX_SAMPLES {
@@ -45,6 +45,7 @@ pub(super) fn decode(bytes: &[u8]) -> Result<Option<Sound>, String> {
     let samples: Vec<f32> = match (encoding, width) {
         (FLOAT, 4) => words.map(|word| f32::from_bits(word as u32)).collect(),
         (FLOAT, _) => words.map(|word| f64::from_bits(word) as f32).collect(),
+        (A_LAW | MU_LAW, _) => words.map(|word| expand(word as u8, encoding)).collect(),
         (_, 1) => words.map(|word| (word as f32 - 128.0) / 128.0).collect(),
         _ => {
             let valid_bits = if field(0, 2)? == EXTENSIBLE { field(18, 2)? } else { field(14, 2)? };
@@ -53,6 +54,18 @@ pub(super) fn decode(bytes: &[u8]) -> Result<Option<Sound>, String> {
         }
     };
     Ok(Some(Sound::from_interleaved(rate, channels, &samples)))
+}
+
+/// A sample of ITU-T G.711: a sign, three bits of exponent and four of mantissa.
+fn expand(byte: u8, law: u64) -> f32 {
+    let code = i32::from(if law == MU_LAW { !byte } else { byte ^ 0xD5 });
+    let (exponent, mantissa) = (code >> 4 & 7, code & 15);
+    let size = match (law, exponent) {
+        (MU_LAW, _) => ((8 * mantissa + 132) << exponent) - 132,
+        (_, 0) => 16 * mantissa + 8,
+        _ => (8 * mantissa + 132) << exponent,
+    };
+    (if code < 128 { size } else { -size }) as f32 / 32_768.0
 }
 
 /// How many of a word's low bits make the sample.
