@@ -26,7 +26,7 @@ pub enum Status {
     InAir,
     /// It was in a wall or a floor, and was moved out.
     Moved,
-    /// It is outside the bounds, and the nearest place inside stood in for it.
+    /// It is outside the bounds, and what was baked nearest to it stood in.
     OutOfBounds,
     /// Nothing was baked in the air around it.
     Uncovered,

@@ -192,6 +192,16 @@ mod tests {
         assert!(points.iter().all(|point| point.y > 1.0 && bounds.contains(*point)));
         let on_small = points.iter().filter(|point| point.x < 2.0).count();
         assert!((on_small as f32 / points.len() as f32 - 1.0 / 7.0).abs() < 1e-3);
-        assert!(model(&points).parts().len() > 1);
+    }
+
+    #[test]
+    fn two_ponds_far_apart_are_modelled_apart() {
+        let pond =
+            |x: f32| [Vec3::new(x, 1.0, 0.0), Vec3::new(x + 2.0, 1.0, 0.0), Vec3::new(x, 1.0, 2.0)];
+        let bounds = Bounds { min: Vec3::ZERO, max: Vec3::splat(40.0) };
+        let (points, _) = cover(&Shape::Surface(vec![pond(0.0), pond(30.0)]), bounds);
+        let model = model(&points);
+        let near = model.parts().iter().filter(|part| part.bounds.size().x < 3.0);
+        assert!(near.count() >= 2, "{}", model.parts().len());
     }
 }

@@ -70,7 +70,7 @@ fn describe(status: Status) -> (&'static str, &'static str) {
         Status::InAir => ("in_air", "is in the air"),
         Status::Moved => ("moved", "is in a wall or a floor, and was moved out"),
         Status::OutOfBounds => {
-            ("out_of_bounds", "is outside the bounds; the nearest place inside stands in")
+            ("out_of_bounds", "is outside the bounds; what was baked nearest to it stands in")
         }
         _ => ("uncovered", "is where no key was baked; a [[key]] nearby would cover it"),
     }

@@ -178,6 +178,7 @@ fn what_passes_a_limit_is_refused_before_it_is_expanded() {
 fn other_projects_samples_give_their_known_triangles() {
     const CUBE: [f64; 6] = [-0.5, -0.5, -0.5, 0.5, 0.5, 0.5];
     const CORNELL: [f64; 6] = [0., 0., 0., 556., 548.8, 559.2];
+    #[expect(clippy::approx_constant, reason = "a measured corner")]
     const RING: [f64; 6] = [-1.15, 1.66, 1.61, -1.15, 3.14, 3.09];
     const AVOCADO: [f64; 6] = [-0.02, 0., -0.01, 0.02, 0.06, 0.01];
     const SQUARE: [f64; 6] = [0., 0., 0., 1., 1., 0.];

@@ -56,9 +56,10 @@ impl Lattice {
         let block = |point: Vec3| ((point - self.min) / self.spacing()).floor();
         let first = block(bounds.min).as_uvec3();
         let end = (block(bounds.max) + 1.0).as_uvec3().min(self.blocks);
-        (first.z..end.z).flat_map(move |z| {
-            (first.y..end.y).flat_map(move |y| (first.x..end.x).map(move |x| UVec3::new(x, y, z)))
-        })
+        // Nested `flat_map`s compile to a branch on an empty `Option`, which valgrind reports.
+        let [x, y, z] = end.saturating_sub(first).to_array().map(u64::from);
+        let offset = move |n: u64| UVec3::from([n % x, n / x % y, n / x / y].map(|n| n as u32));
+        (0..x * y * z).map(move |n| first + offset(n))
     }
 
     /// How many tiles cover the lattice.

@@ -96,7 +96,7 @@ impl Sample {
     }
 
     /// Each channel in its steps, unrounded; NaN where any number will do.
-    pub(super) fn to_steps(&self) -> [f32; CHANNELS] {
+    pub(super) fn to_steps(self) -> [f32; CHANNELS] {
         let mut steps = [f32::NAN; CHANNELS];
         let mut put = |first: usize, values: &[f32], scale: f32| {
             steps[first..].iter_mut().zip(values).for_each(|(step, value)| *step = value * scale);

@@ -102,8 +102,8 @@ mod tests {
             block.energy = Slope::new(t60_s, [-30.0; BANDS]).energy_in(index);
         }
         let kept = Envelope::of(&profile).profile();
-        for band in 0..BANDS {
-            assert!((t30_s(&kept)[band] / t60_s[band] - 1.0).abs() < 0.01, "{:?}", t30_s(&kept));
+        for (band, t60_s) in t60_s.into_iter().enumerate() {
+            assert!((t30_s(&kept)[band] / t60_s - 1.0).abs() < 0.01, "{:?}", t30_s(&kept));
             assert!((total_energy(&kept)[band] - 1.0).abs() < 1e-5);
         }
     }

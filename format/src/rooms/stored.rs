@@ -204,8 +204,8 @@ mod tests {
     use glam::Vec3;
 
     fn example() -> Rooms {
-        let mut rooms = Rooms::default();
-        rooms.planes = [Vec3::X, Vec3::Y].map(|normal| Plane { normal, offset: 3.0 }).into();
+        let planes = [Vec3::X, Vec3::Y].map(|normal| Plane { normal, offset: 3.0 }).into();
+        let mut rooms = Rooms { planes, ..Rooms::default() };
         for second in [None, Some(0)] {
             let (route, amplitude) = (Route { first: 1, second }, [9, 200, 3, 4, 5, 6, 7, 255]);
             rooms.images.extend(ImageSource::new(&rooms.planes, route, amplitude, true));

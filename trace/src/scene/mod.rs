@@ -85,6 +85,7 @@ impl Scene {
 
     /// [`strike`](Self::strike) for a caller that is itself a kernel.
     #[inline(always)]
+    #[expect(clippy::manual_map, reason = "a closure would lose the kernel's instructions")]
     pub(crate) fn strike_in<'a, L: Lanes>(&'a self, ray: &Ray, strike: &mut Option<Strike<'a>>) {
         *strike = match self.fixed.bvh.closest_hit_in::<L>(ray) {
             Some(hit) => Some(self.fixed.strike_of(ray, hit)),

@@ -124,6 +124,7 @@ impl Network {
         let Self { pattern, smears, channels, frames, .. } = self;
         let taps = pattern.taps.map(|delay| self.input.tap(delay));
         self.tap_losses.apply::<V>(&taps, &self.shelves, &self.pace, frames, channels);
+        #[expect(clippy::needless_range_loop, reason = "it indexes three tables")]
         for stage in 0..SMEARS {
             for start in (0..BLOCK).step_by(LANES) {
                 let mut rows = [V::splat(0.0); LANES];

@@ -36,9 +36,7 @@ impl Decay {
         let (profile, start_s) = reverb.energy_response();
         for (index, block) in profile.iter().enumerate().rev() {
             let later = self.left[index + 1];
-            // `max` turns NaN into zero too.
-            self.left[index] =
-                std::array::from_fn(|b| later[b] + block.energy[b].max(0.0).min(1e6));
+            self.left[index] = std::array::from_fn(|b| later[b] + block.energy[b]);
             let direction = Vec3::from(block.direction).clamp_length_max(1.0);
             self.directions[index] = if direction.is_finite() { direction } else { Vec3::ZERO };
         }

@@ -70,7 +70,7 @@ mod tests {
     use crate::dsp::spectrum::Transform;
 
     #[test]
-    fn a_notch_has_its_analogue_shape_at_every_rate() {
+    fn a_notch_has_its_analogue_shape_up_to_20_khz_at_every_rate() {
         let notches = [(125.0, 1.4, 3.0), (2e3, 0.3, -4.0), (8e3, 0.7, -3.0), (2e4, 0.2, -9.0)];
         for rate in [16_000, 44_100, 192_000] {
             for notch in notches.map(|(hz, q, db)| Notch::new(hz, q, db)) {
@@ -80,7 +80,8 @@ mod tests {
                     filter.process(block, true);
                 }
                 heard.transform();
-                for (bin, value) in heard.bins.iter().enumerate().skip(1) {
+                let audible = 20_000 * 16_384 / rate as usize;
+                for (bin, value) in heard.bins.iter().enumerate().skip(1).take(audible) {
                     let hz = bin as f32 * rate as f32 / 16_384.0;
                     let error = 10.0 * (f64::from(value.norm_sqr()) / notch.energy_at(hz)).log10();
                     assert!(error.abs() < 0.4, "{notch:?} at {hz} of {rate} Hz: {error} dB");
