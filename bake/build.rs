@@ -6,7 +6,7 @@ use std::path::PathBuf;
 fn main() {
     println!("cargo::rerun-if-changed=build.rs");
     println!("cargo::rerun-if-env-changed=SONOBAKE_TEST_DATA");
-    println!("cargo::rustc-check-cfg=cfg(test_data, sound_card)");
+    println!("cargo::rustc-check-cfg=cfg(test_data, sound_card, fuzzing)");
     if var_os("SONOBAKE_TEST_DATA").is_some_and(|folder| !folder.is_empty()) {
         println!("cargo::rustc-cfg=test_data");
     }

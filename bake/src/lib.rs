@@ -6,6 +6,9 @@ mod cli;
 mod document;
 mod error;
 mod fit;
+
+#[cfg(fuzzing)]
+pub mod fuzzing;
 mod grains;
 mod jobs;
 mod level;
@@ -34,3 +37,10 @@ pub use error::Error;
 pub use level::Quality;
 pub use pipeline::{Bake, BakeSettings};
 pub use summary::{Forecast, RaySummary, Summary, WaveSummary};
+
+/// The manual's examples in Rust.
+#[cfg(doctest)]
+#[doc = include_str!("../../README.md")]
+#[doc = include_str!("../../docs/runtime.md")]
+#[doc = include_str!("../../docs/output.md")]
+mod manual {}
