@@ -133,7 +133,7 @@ def build_casters(folder: Path) -> dict[str, Command]:
     embree, source = folder / "embree_closest_hit", ROOT / "scripts/embree_closest_hit.c"
     if subprocess.run(["cc", "-O2", source, "-o", embree, "-lembree3"]).returncode != 0:
         sys.exit("error: cannot build against Embree 3; on Debian, install libembree-dev")
-    ours = build("sonobake-trace", "closest_hit")
+    ours = build("closest_hit")
     return {"ours": [ours], "fast": [embree, "fast"], "robust": [embree, "robust"]}
 
 

@@ -57,7 +57,7 @@ def smoothness_row(name: str, level: dict[str, Any]) -> list[str]:
 
 
 def main() -> int:
-    sonobake, walks = build(), build("sonobake-runtime", "walks")
+    sonobake, walks = build(), build("walks")
     levels: dict[str, dict[str, Any]] = {}
     with tempfile.TemporaryDirectory() as scratch:
         pack = Path(scratch) / "level.pack"

@@ -14,13 +14,16 @@ TARGET = ROOT / os.environ.get("CARGO_TARGET_DIR", "target")
 PROFILE = os.environ.get("SONOBAKE_PROFILE", "release")
 
 
-def build(package: str = "sonobake", example: str | None = None) -> Path:
-    """Builds the package's command, or one of its examples, and returns the program."""
-    what = ["--example", example] if example else ["--bin", package]
-    command = ["cargo", "build", "--quiet", "--profile", PROFILE, "--package", package, *what]
+def build(example: str | None = None) -> Path:
+    """Builds the command and every example, at once so that they share their libraries.
+
+    Returns the command, or the example that is named.
+    """
+    packages = [f"--package=sonobake{name}" for name in ("", "-runtime", "-trace")]
+    command = ["cargo", "build", "--quiet", "--profile", PROFILE, *packages, "--bins", "--examples"]
     subprocess.run(command, check=True, cwd=ROOT)
     folder = TARGET / ("debug" if PROFILE == "dev" else PROFILE)
-    return folder / "examples" / example if example else folder / package
+    return folder / "examples" / example if example else folder / "sonobake"
 
 
 def cores() -> int:

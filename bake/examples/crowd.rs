@@ -15,7 +15,7 @@ use std::time::Instant;
 const SOURCES: usize = 100;
 const FRAMES: usize = 512;
 const RATE: u32 = 48_000;
-const BLOCKS: usize = 1000;
+const BLOCKS: usize = 400;
 const TEN_MINUTES: usize = 600 * RATE as usize / FRAMES;
 
 /// Each source circles a key at walking speed.
