@@ -18,6 +18,11 @@ const FASTEST: f64 = 0.35;
 /// A glide takes this many intervals, so that a late update does not find it stopped.
 const INTERVALS_A_GLIDE: f32 = 1.5;
 
+/// The step of each of two poles that round off the motion as it is heard, which has corners where
+/// the time of flight catches up after a jump. Together they lag by four blocks.
+const ROUNDING: f64 = 1.0 / 3.0;
+const ROUNDING_BLOCKS: f64 = 4.0;
+
 /// What may be made of one change of the delays.
 #[derive(Clone, Copy)]
 pub(super) struct Stride {
@@ -40,6 +45,8 @@ pub(super) struct Motion {
     latest: usize,
     /// How many samples ago the sound that is heard now left the source.
     flight: f64,
+    /// How far it had receded then, after each pole.
+    heard: [f64; 2],
 }
 
 impl Motion {
@@ -55,6 +62,7 @@ impl Motion {
             history,
             latest: 0,
             flight: 0.0,
+            heard: [0.0; 2],
         }
     }
 
@@ -94,7 +102,7 @@ impl Motion {
         if self.history[self.latest] != 0.0 {
             self.history.fill(0.0);
         }
-        (self.receded, self.flight) = (Glide::at(0.0), flight);
+        (self.receded, self.flight, self.heard) = (Glide::at(0.0), flight, [0.0; 2]);
     }
 
     /// Goes on by a block, and gives what has to be added to every delay.
@@ -105,13 +113,19 @@ impl Motion {
         self.latest = if self.latest == 0 { length - 1 } else { self.latest - 1 };
         let now = self.receded.step(pace);
         self.history[self.latest] = now;
-        let ago = (self.flight / BLOCK as f64).max(0.0).min((length - 2) as f64);
+        let ago = (self.flight / BLOCK as f64 - ROUNDING_BLOCKS).max(0.0).min((length - 2) as f64);
         let at = |ago: usize| {
             let index = self.latest + ago;
             self.history[if index < length { index } else { index - length }]
         };
         let (later, earlier) = (at(ago as usize), at(ago as usize + 1));
-        let late = later + (earlier - later) * (ago - (ago as usize) as f64) - now;
+        let mut then = later + (earlier - later) * (ago - (ago as usize) as f64);
+        for pole in &mut self.heard {
+            *pole =
+                if (then - *pole).abs() < 1e-6 { then } else { *pole + (then - *pole) * ROUNDING };
+            then = *pole;
+        }
+        let late = then - now;
         // After a jump this catches up gradually, so that the result has no step.
         let most = 0.5 * BLOCK as f64;
         self.flight += (direct_delay + late - self.flight).clamp(-most, most);
