@@ -26,6 +26,9 @@ const FAINTEST: f32 = 1e-3;
 /// An event has ended 45 dB under its peak.
 const ENDED: f32 = 3e-5;
 
+/// It has also ended within 1 dB of the background, which it may take long to cross.
+const SUNK: f32 = 1.25;
+
 /// The samples that an event is given ahead of its onset, to fade in over.
 pub(super) fn lead_in(rate: u32) -> usize {
     rate as usize / FRAME_HZ
@@ -87,7 +90,8 @@ fn events_rising_by(envelope: &[f32], rise: f32) -> Vec<Range<usize>> {
         let (limit, mut peak) = (next.min(onset + LONGEST), 0.0f32);
         let has_ended = |frame: &usize| {
             peak = peak.max(from(*frame));
-            *frame >= onset + 4 && mean(*frame..frame + 5, 5) <= background.max(ENDED * peak)
+            *frame >= onset + 4
+                && mean(*frame..frame + 5, 5) <= (SUNK * background).max(ENDED * peak)
         };
         let end = (onset..limit).find(has_ended).map_or(limit, |end| limit.min(end + 3));
         (peak >= FAINTEST * loudest).then_some(onset..end)
