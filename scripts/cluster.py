@@ -11,6 +11,7 @@ import argparse
 import contextlib
 import json
 import shutil
+import signal
 import subprocess
 import sys
 import tempfile
@@ -120,6 +121,9 @@ def local(arguments: argparse.Namespace) -> int:
     ) as cluster:
         print(cluster.scheduler_address, flush=True)
         print("The cluster is up; Ctrl-C stops it.", file=sys.stderr, flush=True)
+        # A shell starts a background job with Ctrl-C ignored.
+        for stop in signal.SIGINT, signal.SIGTERM:
+            signal.signal(stop, signal.default_int_handler)
         with contextlib.suppress(KeyboardInterrupt):
             threading.Event().wait()
     return 0
