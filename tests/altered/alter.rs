@@ -114,11 +114,11 @@ fn edit(value: &mut Value, how: u8, what: u8, offset: usize) {
                 _ => bytes[place] = what,
             }
         }
-        Value::Integer(whole) if how % 2 == 0 => {
+        Value::Integer(whole) if how.is_multiple_of(2) => {
             *value = whole.as_i64().unwrap_or(0).wrapping_add(i64::from(change / 16)).into();
         }
         Value::Integer(_) => *value = WHOLE_NUMBERS[choice].into(),
-        Value::F32(number) if how % 2 == 0 => *number *= f32::from(change) / 8.0,
+        Value::F32(number) if how.is_multiple_of(2) => *number *= f32::from(change) / 8.0,
         Value::F32(number) => *number = FLOATS[choice],
         Value::F64(number) => *number = f64::from(FLOATS[choice]).powi(1 + i32::from(how % 9)),
         Value::Array(items) if !items.is_empty() => {
