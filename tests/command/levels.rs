@@ -2,6 +2,11 @@
 
 use crate::support::{Folder, data, rms_db};
 
+/// Walks from one automatic key toward another.
+const ZDM2: [[f32; 3]; 2] = [[42.87, 11.18, 11.96], [36.37, 11.18, 6.96]];
+const DUTILITY: [[f32; 3]; 2] = [[-2.05, 4.8, -24.55], [-6.05, 3.2, -19.05]];
+const DUNGEON: [[f32; 3]; 2] = [[41.23, 11.6, 0.21], [41.23, 11.6, -3.79]];
+
 /// Bakes a mesh with an ambience just above `walk`'s start, and walks beside a source at its end.
 fn bakes_and_is_heard(mesh: &str, scale: f32, walk: [[f32; 3]; 2]) {
     let folder = Folder::new();

@@ -5,7 +5,7 @@ mod support;
 
 mod bad_input;
 mod grains;
-
+mod levels;
 mod performing;
 mod same_bytes;
 
