@@ -136,3 +136,19 @@ fn swapping_packs_makes_no_click() {
         put(engine, source, [4.0, 1.2, 3.0]);
     });
 }
+
+#[test]
+fn a_tail_stays_bounded_while_its_highs_wander() {
+    let mut settings = settings(REVERBS[0], Layout::Mono);
+    settings.tails = 1;
+    let mut rig = Rig::with(&settings);
+    let source = rig.add(&[[1.0].as_slice(), &[0.0; 4799]].concat(), Playback::Loop);
+    let heard = rig.play(3.0, |engine, time| {
+        let mut heard = in_a_room(1.5, 2.0);
+        if is_odd(time, 0.05) {
+            heard.reverb.slopes[0].t60_s[..6].fill(0.05);
+        }
+        engine.set_parameters(source, &heard).unwrap();
+    });
+    assert!(heard[0].iter().all(|sample| sample.abs() < 2.0));
+}

@@ -81,6 +81,17 @@ impl Tail for Network {
         let t60_s = as_measured(&tuning.t60_s);
         let kept = |samples: usize| kept_after(samples as f32 / self.sample_rate as f32, &t60_s);
         let (taps, lines) = (self.pattern.taps.map(kept), self.pattern.lengths.map(kept));
+        // A setting is its lowest band's gain times a step at each edge, and each glides on its own.
+        // Halfway from steps that rise steeply, the product can pass 1, and the loop would grow. So
+        // a band keeps at least half of what any higher band does.
+        let lines = lines.map(|mut kept| {
+            let mut highest = 0.0f32;
+            for kept in kept.iter_mut().rev() {
+                highest = highest.max(*kept);
+                *kept = kept.max(0.5 * highest);
+            }
+            kept
+        });
         self.tap_losses.aim(taps.map(|kept| self.shelves.design(&kept)));
         self.line_losses.aim(lines.map(|kept| self.shelves.design_loss(&kept)));
         // In the end, the lines lose all that was put in.
