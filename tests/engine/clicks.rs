@@ -138,18 +138,21 @@ fn swapping_packs_makes_no_click() {
 }
 
 #[test]
-#[ignore = "fails: one tail that is thrown between such decays can still pass a peak of 2"]
-fn a_tail_stays_bounded_while_its_highs_wander() {
-    let mut settings = settings(REVERBS[0], Layout::Mono);
-    settings.tails = 1;
-    let mut rig = Rig::with(&settings);
-    let source = rig.add(&[[1.0].as_slice(), &[0.0; 4799]].concat(), Playback::Loop);
-    let heard = rig.play(3.0, |engine, time| {
-        let mut heard = in_a_room(1.5, 2.0);
-        if is_odd(time, 0.05) {
-            heard.reverb.slopes[0].t60_s[..6].fill(0.05);
-        }
-        engine.set_parameters(source, &heard).unwrap();
-    });
-    assert!(heard[0].iter().all(|sample| sample.abs() < 2.0));
+fn a_tail_stays_bounded_while_any_of_its_bands_wander() {
+    // The bands whose bits are set go to the shortest decay and back.
+    for (bands, every_s) in [(0x3f, 0.05), (0x07, 0.02), (0xf0, 0.05), (0x55, 0.1), (0xe7, 0.03)] {
+        let mut settings = settings(REVERBS[0], Layout::Mono);
+        settings.tails = 1;
+        let mut rig = Rig::with(&settings);
+        let source = rig.add(&[[1.0].as_slice(), &[0.0; 4799]].concat(), Playback::Loop);
+        let heard = rig.play(3.0, |engine, time| {
+            let mut heard = in_a_room(6.0, 2.0);
+            for band in (0..8).filter(|band| is_odd(time, every_s) && bands >> band & 1 == 1) {
+                heard.reverb.slopes[0].t60_s[band] = 0.05;
+            }
+            engine.set_parameters(source, &heard).unwrap();
+        });
+        let peak = heard[0].iter().fold(0.0, |peak, sample| sample.abs().max(peak));
+        assert!(peak < 1.0, "{bands:08b}: {peak}");
+    }
 }

@@ -6,7 +6,7 @@
 //! The values lie in rows of sixteen. The columns are transformed side by side; then, after a turn
 //! of each phase and a transposition, so are the rows.
 
-use super::simd::{Vector, vectorised};
+use super::simd::{transpose, vectorised};
 use super::spectrum::{Bins, NO_BINS, load, product_added, store};
 use super::{LANES, Lanes};
 use std::f64::consts::TAU;
@@ -53,24 +53,25 @@ impl Fourier {
     }
 }
 
-/// Transforms each column of rows that are in bit-reversed order.
-#[inline(always)]
-fn butterflies<V: Vector>(rows: &mut [Bins], roots: &[[f32; 2]]) {
-    let (zero, mut half) = (V::splat(0.0), 1);
-    while half < rows.len() {
-        let stride = roots.len() >> half.trailing_zeros();
-        for group in rows.chunks_exact_mut(2 * half) {
-            let (low, high) = group.split_at_mut(half);
-            for (index, (low, high)) in low.iter_mut().zip(high).enumerate() {
-                let [cosine, sine] = roots[index * stride];
-                let [a, b] = load::<V>(low);
-                let [c, d] =
-                    product_added(load(high), [V::splat(cosine), V::splat(sine)], [zero; 2]);
-                store([a + c, b + d], low);
-                store([a - c, b - d], high);
+vectorised! {
+    /// Transforms each column of rows that are in bit-reversed order.
+    fn butterflies<V>(rows: &mut [Bins], roots: &[[f32; 2]]) {
+        let (zero, mut half) = (V::splat(0.0), 1);
+        while half < rows.len() {
+            let stride = roots.len() >> half.trailing_zeros();
+            for group in rows.chunks_exact_mut(2 * half) {
+                let (low, high) = group.split_at_mut(half);
+                for (index, (low, high)) in low.iter_mut().zip(high).enumerate() {
+                    let [cosine, sine] = roots[index * stride];
+                    let [a, b] = load::<V>(low);
+                    let [c, d] =
+                        product_added(load(high), [V::splat(cosine), V::splat(sine)], [zero; 2]);
+                    store([a + c, b + d], low);
+                    store([a - c, b - d], high);
+                }
             }
+            half *= 2;
         }
-        half *= 2;
     }
 }
 
@@ -78,19 +79,22 @@ vectorised! {
     /// Turns the input into the output.
     pub(super) fn run<V>(fourier: &mut Fourier) {
         let Fourier { input, output, roots, turns } = fourier;
-        butterflies::<V>(input, roots);
+        butterflies(input, roots);
         let (zero, squares) = (V::splat(0.0), input.len() / LANES);
-        for (square, (rows, turns)) in input.chunks_exact_mut(LANES).zip(turns.chunks_exact(LANES)).enumerate() {
-            let (mut real, mut imaginary) = ([zero; LANES], [zero; LANES]);
+        let each = input.as_chunks_mut::<LANES>().0.iter_mut().zip(turns.as_chunks::<LANES>().0);
+        let [mut real, mut imaginary] = [[Lanes::ZERO; LANES]; 2];
+        for (square, (rows, turns)) in each.enumerate() {
             for row in 0..LANES {
-                [real[row], imaginary[row]] = product_added(load(&rows[row]), load(&turns[row]), [zero; 2]);
+                let [x, y] = product_added(load(&rows[row]), load(&turns[row]), [zero; 2]);
+                x.store(&mut real[row].0);
+                y.store(&mut imaginary[row].0);
             }
-            V::transpose(&mut real);
-            V::transpose(&mut imaginary);
+            transpose(&mut real);
+            transpose(&mut imaginary);
             for row in 0..LANES {
-                store([real[row], imaginary[row]], &mut rows[reversed(row, LANES)]);
+                rows[reversed(row, LANES)] = [real[row], imaginary[row]];
             }
-            butterflies::<V>(rows, roots);
+            butterflies(rows, roots);
             for (row, bins) in rows.iter().enumerate() {
                 output[row * squares + square] = *bins;
             }

@@ -1,7 +1,7 @@
 //! Ways for a value to reach a new one without a click. Each takes one step a block.
 
-use super::simd::Vector;
-use super::{BLOCK, Lanes};
+use super::simd::{Vector, vectorised};
+use super::{BLOCK, LANES, Lanes};
 
 /// The time constant of each of two poles. A full-scale step then leaves the splatter of a 400 Hz
 /// tone above 4 kHz about 75 dB down.
@@ -54,6 +54,16 @@ impl Smoothed {
         halfway.store(&mut self.halfway.0);
         (halfway - now).mul_add(share, now).store(&mut self.now.0);
         (before, self.now)
+    }
+}
+
+vectorised! {
+    /// Takes a step with each of some values, and leaves them as they were before and after it.
+    pub(crate) fn step_all<V>(all: &mut [Smoothed], pace: &Pace, ends: &mut [[Lanes; LANES]; 2]) {
+        let [from, to] = ends;
+        for ((values, from), to) in all.iter_mut().zip(from).zip(to) {
+            (*from, *to) = values.step::<V>(pace);
+        }
     }
 }
 

@@ -15,7 +15,7 @@ pub(crate) mod spectrum;
 pub(crate) use delay::{DelayLine, LOOKAHEAD, Row, Sweep};
 pub(crate) use denormals::FlushDenormals;
 pub(crate) use equaliser::{Equaliser, EqualiserBank, Shelves};
-pub(crate) use glide::{FADE_S, Fade, Glide, Pace, Smoothed};
+pub(crate) use glide::{FADE_S, Fade, Glide, Pace, Smoothed, step_all};
 pub(crate) use matrix::{Matrix, mix};
 pub(crate) use simd::{LANES, Lanes};
 pub(crate) use sonobake_format::dice::Dice;

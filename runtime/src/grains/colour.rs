@@ -1,8 +1,7 @@
 //! The filter that takes an ambience's highs behind a wall or at a distance.
 
-use crate::dsp::simd::{transpose, vectorised};
 use crate::dsp::{
-    Block, EqualiserBank, Field, LANES, Pace, SILENT_FRAMES, Shelves, Smoothed, is_silent,
+    Block, EqualiserBank, Field, LANES, Lanes, Pace, SILENT_FRAMES, Shelves, Smoothed, is_silent,
 };
 use sonobake_format::bands::{BANDS, Bands};
 
@@ -49,30 +48,16 @@ impl Colour {
     ) {
         self.send_blocks_left =
             if is_silent(send) { self.send_blocks_left.saturating_sub(1) } else { RING_BLOCKS };
-        filter(self, pace, dry, field, send);
-    }
-}
-
-vectorised! {
-    fn filter<V>(colour: &mut Colour, pace: &Pace, dry: &mut Field, field: &mut Field, send: &mut Block) {
-        let (from, to) = colour.setting.step::<V>(pace);
-        (colour.field.from, colour.field.to) = ([from; LANES], [to; LANES]);
-        transpose::<V>(&mut colour.field.from);
-        transpose::<V>(&mut colour.field.to);
-        colour.field.run::<V>(&colour.shelves, dry);
-        for (sum, frame) in field.iter_mut().zip(dry.iter()) {
-            (V::load(&sum.0) + V::load(&frame.0)).store(&mut sum.0);
-        }
-        if colour.send_blocks_left > 0 {
+        let (from, to) = self.setting.step::<Lanes>(pace);
+        self.field.settings = [[from; LANES], [to; LANES]];
+        self.send.settings = self.field.settings;
+        self.field.run(&self.shelves, dry);
+        field.iter_mut().zip(dry).for_each(|(sum, frame)| *sum = *sum + *frame);
+        if self.send_blocks_left > 0 {
             let mut frames = SILENT_FRAMES;
-            for (frame, sample) in frames.iter_mut().zip(send.iter()) {
-                frame.0[0] = *sample;
-            }
-            (colour.send.from, colour.send.to) = (colour.field.from, colour.field.to);
-            colour.send.run::<V>(&colour.shelves, &mut frames);
-            for (frame, sample) in frames.iter().zip(send) {
-                *sample = frame.0[0];
-            }
+            frames.iter_mut().zip(&*send).for_each(|(frame, sample)| frame.0[0] = *sample);
+            self.send.run(&self.shelves, &mut frames);
+            frames.iter().zip(send).for_each(|(frame, sample)| *sample = frame.0[0]);
         }
     }
 }

@@ -3,7 +3,7 @@
 //! This is overlap-save in partitions of one block, so it adds no latency to the filters' own.
 
 use super::head::Filters;
-use crate::dsp::simd::{deinterleave, vectorised};
+use crate::dsp::simd::deinterleave;
 use crate::dsp::spectrum::{Bins, NO_BINS, Transform, multiply_add};
 use crate::dsp::{BLOCK, Block, Frames, LANES};
 
@@ -54,15 +54,9 @@ impl Binaural {
 
     /// Takes harmonics in the head's frame, and leaves the ears in the first two lanes.
     pub(super) fn process(&mut self, frames: &mut Frames) {
-        convolve(self, frames);
-    }
-}
-
-vectorised! {
-    fn convolve<V>(binaural: &mut Binaural, frames: &mut Frames) {
-        let Binaural { transform, filters, history, latest, blocks, newer, .. } = binaural;
+        let Self { transform, filters, history, latest, blocks, newer, .. } = self;
         *newer ^= 1;
-        deinterleave::<V>(frames, &mut blocks[*newer]);
+        deinterleave(frames, &mut blocks[*newer]);
         *latest = latest.checked_sub(1).unwrap_or(history.len() - 1);
         for (term, spectrum) in history[*latest].iter_mut().enumerate() {
             transform.samples[..BLOCK].copy_from_slice(&blocks[*newer ^ 1][term]);

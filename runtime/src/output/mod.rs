@@ -15,8 +15,9 @@ pub(crate) use panner::{Panner, beam};
 pub use spatialiser::Spatialiser;
 
 use crate::Error;
-use crate::dsp::simd::vectorised;
-use crate::dsp::{BLOCK, Field, Frames, LANES, Lanes, Matrix, Pace, SILENT_FRAMES, Smoothed, mix};
+use crate::dsp::{
+    BLOCK, Field, Frames, LANES, Matrix, Pace, SILENT_FRAMES, Smoothed, mix, step_all,
+};
 use binaural::Binaural;
 use glam::{DVec3, Mat3, Quat, Vec3};
 
@@ -136,7 +137,9 @@ impl Output {
     /// Adds the field, and leaves the layout's channels first in each frame.
     pub(crate) fn finish(&mut self, field: &Field) {
         if let Some(decoder) = &mut self.decoder {
-            decode(field, decoder, &self.pace, &mut self.frames);
+            let mut gains = Default::default();
+            step_all(decoder, &self.pace, &mut gains);
+            mix(field, LANES, &gains, &mut self.frames);
         }
         if let Some(binaural) = &mut self.binaural {
             binaural.process(&mut self.frames);
@@ -149,15 +152,5 @@ impl Output {
             frame.iter_mut().zip(&made.0).for_each(|(sample, made)| *sample = *made);
         }
         (output.len() / channels).min(BLOCK - first)
-    }
-}
-
-vectorised! {
-    fn decode<V>(field: &Field, decoder: &mut [Smoothed; LANES], pace: &Pace, frames: &mut Frames) {
-        let (mut from, mut to) = ([Lanes::ZERO; LANES], [Lanes::ZERO; LANES]);
-        for term in 0..LANES {
-            (from[term], to[term]) = decoder[term].step::<V>(pace);
-        }
-        mix::<V>(field, LANES, [&from, &to], frames);
     }
 }

@@ -1,9 +1,11 @@
 //! A vector of sixteen floats, and kernels that are compiled for each width and chosen at run time.
 
+mod squares;
 #[cfg(target_arch = "x86_64")]
 pub(crate) mod x86;
 
-use super::{BLOCK, Frames};
+pub(crate) use squares::{deinterleave, interleave, transpose};
+
 use std::ops::{Add, Mul, Sub};
 
 /// The floats in a vector: also the channels of a third-order field.
@@ -88,7 +90,7 @@ impl Vector for Lanes {
         self * factor + addend
     }
 
-    #[inline]
+    #[inline(never)]
     fn transpose(rows: &mut [Self; LANES]) {
         let before = *rows;
         for (index, row) in rows.iter_mut().enumerate() {
@@ -104,6 +106,7 @@ macro_rules! vectorised {
     ($(#[$meta:meta])* $visibility:vis fn $name:ident<$v:ident>($($arg:ident: $kind:ty),* $(,)?) $body:block) => {
         $(#[$meta])*
         #[allow(unsafe_code)]
+        #[inline(never)]
         $visibility fn $name($($arg: $kind),*) {
             #[inline(always)]
             fn generic<$v: $crate::dsp::simd::Vector>($($arg: $kind),*) $body
@@ -136,49 +139,3 @@ macro_rules! vectorised {
     };
 }
 pub(crate) use vectorised;
-
-/// Turns the first [`BLOCK`] samples of sixteen channels into frames.
-#[inline(always)]
-pub(crate) fn interleave<V: Vector, const N: usize>(
-    channels: &[[f32; N]; LANES],
-    frames: &mut Frames,
-) {
-    for start in (0..BLOCK).step_by(LANES) {
-        let mut square = [V::splat(0.0); LANES];
-        for lane in 0..LANES {
-            square[lane] = V::load_at(&channels[lane], start);
-        }
-        V::transpose(&mut square);
-        for lane in 0..LANES {
-            square[lane].store(&mut frames[start + lane].0);
-        }
-    }
-}
-
-/// Turns frames into sixteen channels.
-#[inline(always)]
-pub(crate) fn deinterleave<V: Vector>(frames: &Frames, channels: &mut [[f32; BLOCK]; LANES]) {
-    for start in (0..BLOCK).step_by(LANES) {
-        let mut square = [V::splat(0.0); LANES];
-        for lane in 0..LANES {
-            square[lane] = V::load(&frames[start + lane].0);
-        }
-        V::transpose(&mut square);
-        for lane in 0..LANES {
-            square[lane].store_at(&mut channels[lane], start);
-        }
-    }
-}
-
-/// Swaps the rows and columns of a square in memory.
-#[inline(always)]
-pub(crate) fn transpose<V: Vector>(rows: &mut [Lanes; LANES]) {
-    let mut square = [V::splat(0.0); LANES];
-    for lane in 0..LANES {
-        square[lane] = V::load(&rows[lane].0);
-    }
-    V::transpose(&mut square);
-    for lane in 0..LANES {
-        square[lane].store(&mut rows[lane].0);
-    }
-}

@@ -2,7 +2,7 @@
 
 use super::tap::Tap;
 use super::voice::Voice;
-use crate::dsp::simd::{interleave, transpose, vectorised};
+use crate::dsp::simd::{interleave, vectorised};
 use crate::dsp::{
     BLOCK, DelayLine, EqualiserBank, Frames, LANES, Lanes, Matrix, Pace, Row, SILENT_FRAMES,
     Shelves, mix,
@@ -62,26 +62,24 @@ impl Mixer {
 vectorised! {
     /// Plays a group into a bus, and empties it.
     fn play_group<V>(mixer: &mut Mixer, group: &mut Group<'_>, bus: &mut Frames) {
-        let Mixer { pace, shelves, rows, frames, bank, pans: [from, to] } = mixer;
+        let Mixer { pace, shelves, rows, frames, bank, pans } = mixer;
+        let ([from, to], [first, last]) = (&mut *pans, &mut bank.settings);
         for (lane, (tap, line)) in group.iter_mut().enumerate() {
             line.read::<V>(&tap.sweep, &mut rows[lane]);
-            (bank.from[lane], bank.to[lane]) = tap.equaliser.step::<V>(pace);
+            (first[lane], last[lane]) = tap.equaliser.step::<V>(pace);
             bank.state[lane] = tap.filter_state;
             let (before, after) = tap.pan.step::<V>(pace);
             let gains = tap.step_fades(pace);
             (V::load(&before.0) * V::splat(gains[0])).store(&mut from[lane].0);
             (V::load(&after.0) * V::splat(gains[1])).store(&mut to[lane].0);
         }
-        for lane in group.len()..LANES {
-            for row in [&mut bank.from, &mut bank.to, &mut bank.state, &mut *from, &mut *to] {
-                row[lane] = Lanes::ZERO;
-            }
+        for rows in [first, last, &mut bank.state, from, to] {
+            rows[group.len()..].fill(Lanes::ZERO);
         }
-        interleave::<V, { BLOCK + LANES }>(rows, frames);
-        bank.transpose::<V>();
-        bank.run::<V>(shelves, frames);
-        transpose::<V>(&mut bank.state);
-        mix::<V>(frames, group.len(), [from, to], bus);
+        let block = |lane: usize| rows[lane].first_chunk().expect("a row is longer than a block");
+        interleave(&std::array::from_fn(block), frames);
+        bank.run(shelves, frames);
+        mix(frames, group.len(), pans, bus);
         for ((tap, _), state) in group.drain(..).zip(&bank.state) {
             tap.filter_state = *state;
         }

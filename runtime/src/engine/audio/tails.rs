@@ -1,10 +1,10 @@
 //! Runs the shared tails: sets their level, gives them a direction, and lets them sleep.
 
 use super::super::message::{TailTarget, ZONES};
-use crate::dsp::simd::{Vector, deinterleave, interleave, transpose, vectorised};
+use crate::dsp::simd::{Vector, deinterleave, interleave, vectorised};
 use crate::dsp::{
     BLOCK, Block, EqualiserBank, Field, Frames, LANES, Lanes, Pace, RAMP, SILENT_FRAMES, Shelves,
-    Smoothed,
+    Smoothed, step_all,
 };
 use crate::reverb::{Tail, Tuning, Widener};
 use std::f32::consts::TAU;
@@ -29,6 +29,7 @@ pub(super) struct Tails {
     crossovers: [f32; ZONES - 1],
     /// Makes each tail's energy up to 1, at its input.
     make_up: EqualiserBank,
+    make_ups: [Smoothed; LANES],
     inputs: [Block; LANES],
     outputs: [Block; LANES],
     frames: Frames,
@@ -42,7 +43,6 @@ struct Slot {
     wanted: Option<Tuning>,
     /// What it is tuned to; `None` while it sleeps.
     tuned: Option<Tuning>,
-    make_up: Smoothed,
     steering: Steering,
     /// The highest energy of a block since it woke, and the time for which it has seemed dead.
     peak: f32,
@@ -66,7 +66,6 @@ impl Tails {
             tail,
             wanted: None,
             tuned: None,
-            make_up: Smoothed::default(),
             steering: Steering::default(),
             peak: 0.0,
             dead_s: 0.0,
@@ -77,6 +76,7 @@ impl Tails {
             shelves: Shelves::new(sample_rate),
             crossovers: CROSSOVERS_HZ.map(|hz| 1.0 - libm::expf(-TAU * hz / sample_rate as f32)),
             make_up: EqualiserBank::default(),
+            make_ups: Default::default(),
             inputs: [[0.0; BLOCK]; LANES],
             outputs: [[0.0; BLOCK]; LANES],
             frames: SILENT_FRAMES,
@@ -102,12 +102,14 @@ impl Tails {
         measure(sends, &mut fed);
         self.turn = (self.turn + 1) % LANES;
         for (index, (slot, fed)) in self.slots.iter_mut().zip(fed.0).enumerate() {
-            slot.tune(fed > 0.0, index == self.turn, &self.shelves);
+            slot.tune(fed > 0.0, index == self.turn, &self.shelves, &mut self.make_ups[index]);
         }
         if self.slots.iter().all(|slot| slot.tuned.is_none()) {
             return 0;
         }
-        make_up(self, sends);
+        step_all(&mut self.make_ups, &self.pace, &mut self.make_up.settings);
+        self.make_up.run(&self.shelves, sends);
+        deinterleave(sends, &mut self.inputs);
         let mut awake = 0;
         for (index, slot) in self.slots.iter_mut().enumerate().filter(|(_, s)| s.tuned.is_some()) {
             let given = slot.tail.outputs();
@@ -131,7 +133,7 @@ impl Tails {
 
 impl Slot {
     /// Wakes it if it is fed, or retunes it if it is its turn.
-    fn tune(&mut self, is_fed: bool, has_turn: bool, shelves: &Shelves) {
+    fn tune(&mut self, is_fed: bool, has_turn: bool, shelves: &Shelves, make_up: &mut Smoothed) {
         let Some(wanted) = &self.wanted else { return };
         let wakes = match &self.tuned {
             None if is_fed => true,
@@ -144,10 +146,10 @@ impl Slot {
             self.tail.retune(wanted)
         }
         self.tuned = Some(wanted.clone());
-        self.make_up.target = shelves.design(&self.tail.energy().map(f32::recip));
+        make_up.target = shelves.design(&self.tail.energy().map(f32::recip));
         if wakes {
             let Steering { beams, spreads, lows } = &mut self.steering;
-            for gains in beams.iter_mut().chain(spreads).chain([&mut self.make_up]) {
+            for gains in beams.iter_mut().chain(spreads).chain([make_up]) {
                 *gains = Smoothed::at(gains.target);
             }
             *lows = Default::default();
@@ -185,21 +187,6 @@ vectorised! {
 }
 
 vectorised! {
-    /// Filters the sends, and leaves them in `inputs`.
-    fn make_up<V>(tails: &mut Tails, sends: &mut Frames) {
-        let bank = &mut tails.make_up;
-        (bank.from, bank.to) = Default::default();
-        for (lane, slot) in tails.slots.iter_mut().enumerate() {
-            (bank.from[lane], bank.to[lane]) = slot.make_up.step::<V>(&tails.pace);
-        }
-        transpose::<V>(&mut bank.from);
-        transpose::<V>(&mut bank.to);
-        bank.run::<V>(&tails.shelves, sends);
-        deinterleave::<V>(sends, &mut tails.inputs);
-    }
-}
-
-vectorised! {
     fn steer<V>(
         steering: &mut Steering,
         outputs: &[Block; LANES],
@@ -208,7 +195,7 @@ vectorised! {
         frames: &mut Frames,
         field: &mut Field,
     ) {
-        interleave::<V, BLOCK>(outputs, frames);
+        interleave(&outputs.each_ref(), frames);
         let zero = V::splat(0.0);
         let (mut from, mut rise, mut lows) = ([[zero; 2]; ZONES], [[zero; 2]; ZONES], [[zero; 2]; 2]);
         for zone in 0..ZONES {

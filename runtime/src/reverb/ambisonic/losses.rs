@@ -1,8 +1,10 @@
 //! The filters that make each band of a network die away in its own time.
 
 use super::super::contrast::{Leaks, sharpened};
-use crate::dsp::simd::{Vector, deinterleave, transpose};
-use crate::dsp::{BLOCK, Block, Equaliser, EqualiserBank, Frames, LANES, Pace, Shelves, Smoothed};
+use crate::dsp::simd::{deinterleave, interleave};
+use crate::dsp::{
+    Block, Equaliser, EqualiserBank, Frames, LANES, Pace, Shelves, Smoothed, step_all,
+};
 use crate::{BANDS, Bands};
 use sonobake_format::units::{db_to_energy, energy_to_db};
 
@@ -54,8 +56,7 @@ impl Losses {
     }
 
     /// Filters a block of each channel. `frames` is only room to work in.
-    #[inline(always)]
-    pub(super) fn apply<V: Vector>(
+    pub(super) fn apply(
         &mut self,
         inputs: &[&Block; LANES],
         shelves: &Shelves,
@@ -63,22 +64,9 @@ impl Losses {
         frames: &mut Frames,
         outputs: &mut [Block; LANES],
     ) {
-        for lane in 0..LANES {
-            (self.bank.from[lane], self.bank.to[lane]) = self.settings[lane].step::<V>(pace);
-        }
-        transpose::<V>(&mut self.bank.from);
-        transpose::<V>(&mut self.bank.to);
-        for start in (0..BLOCK).step_by(LANES) {
-            let mut square = [V::splat(0.0); LANES];
-            for lane in 0..LANES {
-                square[lane] = V::load_at(inputs[lane], start);
-            }
-            V::transpose(&mut square);
-            for lane in 0..LANES {
-                square[lane].store(&mut frames[start + lane].0);
-            }
-        }
-        self.bank.run::<V>(shelves, frames);
-        deinterleave::<V>(frames, outputs);
+        step_all(&mut self.settings, pace, &mut self.bank.settings);
+        interleave(inputs, frames);
+        self.bank.run(shelves, frames);
+        deinterleave(frames, outputs);
     }
 }

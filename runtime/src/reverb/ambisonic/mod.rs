@@ -10,7 +10,7 @@ mod pattern;
 mod seeds;
 
 use super::{Tail, Tuning};
-use crate::dsp::simd::{Vector, vectorised};
+use crate::dsp::simd::vectorised;
 use crate::dsp::{BLOCK, Block, DelayLine, Frames, LANES, Pace, SILENT_FRAMES, Shelves};
 use crate::{BANDS, Bands};
 use losses::{Losses, as_measured, kept_after};
@@ -81,17 +81,6 @@ impl Tail for Network {
         let t60_s = as_measured(&tuning.t60_s);
         let kept = |samples: usize| kept_after(samples as f32 / self.sample_rate as f32, &t60_s);
         let (taps, lines) = (self.pattern.taps.map(kept), self.pattern.lengths.map(kept));
-        // A setting is its lowest band's gain times a step at each edge, and each glides on its own.
-        // Halfway from steps that rise steeply, the product can pass 1, and the loop would grow. So
-        // a band keeps at least half of what any higher band does.
-        let lines = lines.map(|mut kept| {
-            let mut highest = 0.0f32;
-            for kept in kept.iter_mut().rev() {
-                highest = highest.max(*kept);
-                *kept = kept.max(0.5 * highest);
-            }
-            kept
-        });
         self.tap_losses.aim(taps.map(|kept| self.shelves.design(&kept)));
         self.line_losses.aim(lines.map(|kept| self.shelves.design_loss(&kept)));
         // In the end, the lines lose all that was put in.
@@ -116,89 +105,77 @@ impl Tail for Network {
     fn process(&mut self, input: &Block, outputs: &mut [Block]) {
         if let Some(outputs) = outputs.first_chunk_mut() {
             self.input.write(input);
-            run(self, outputs);
+            self.scatter();
+            self.feed_back(outputs);
         }
-    }
-}
-
-vectorised! {
-    fn run<V>(network: &mut Network, outputs: &mut Channels) {
-        network.scatter::<V>();
-        network.feed_back::<V>(outputs);
     }
 }
 
 impl Network {
     /// Spreads the input over time and over the last smears.
-    #[inline(always)]
-    fn scatter<V: Vector>(&mut self) {
+    fn scatter(&mut self) {
         let Self { pattern, smears, channels, frames, .. } = self;
         let taps = pattern.taps.map(|delay| self.input.tap(delay));
-        self.tap_losses.apply::<V>(&taps, &self.shelves, &self.pace, frames, channels);
-        #[expect(clippy::needless_range_loop, reason = "it indexes three tables")]
-        for stage in 0..SMEARS {
-            for start in (0..BLOCK).step_by(LANES) {
-                let mut rows = [V::splat(0.0); LANES];
-                for lane in 0..LANES {
-                    let gain = V::splat(HADAMARD_SCALE * pattern.smear_signs[stage][lane]);
-                    rows[lane] = V::load_at(&channels[lane], start) * gain;
-                }
-                hadamard(&mut rows);
-                store(&rows, channels, start);
-            }
-            for (lane, smear) in smears[stage].iter_mut().enumerate() {
-                smear.write(&channels[lane]);
+        self.tap_losses.apply(&taps, &self.shelves, &self.pace, frames, channels);
+        for (stage, smears) in smears.iter_mut().enumerate() {
+            stir(channels, &pattern.smear_signs[stage]);
+            for ((smear, channel), &delay) in
+                smears.iter_mut().zip(&mut *channels).zip(&pattern.smears[stage])
+            {
+                smear.write(channel);
                 if stage + 1 < SMEARS {
-                    channels[lane] = *smear.tap(pattern.smears[stage][lane]);
+                    *channel = *smear.tap(delay);
                 }
             }
         }
     }
 
     /// Mixes the input and what comes out of the lines back into them, and into the outputs.
-    #[inline(always)]
-    fn feed_back<V: Vector>(&mut self, outputs: &mut Channels) {
-        let Self { pattern, lines, channels, frames, .. } = self;
+    fn feed_back(&mut self, outputs: &mut Channels) {
+        let Self { pattern, lines, smears, frames, .. } = self;
         let ends = std::array::from_fn(|lane| lines[lane].tap(pattern.lengths[lane] - BLOCK));
-        self.line_losses.apply::<V>(&ends, &self.shelves, &self.pace, frames, channels);
-        let smeared: [&Block; LANES] = std::array::from_fn(|lane| {
-            self.smears[SMEARS - 1][lane].tap(pattern.smears[SMEARS - 1][lane])
-        });
+        self.line_losses.apply(&ends, &self.shelves, &self.pace, frames, outputs);
+        let smeared = smears[SMEARS - 1].iter().zip(&pattern.smears[SMEARS - 1]);
+        for (channel, (smear, &delay)) in outputs.iter_mut().zip(smeared) {
+            add(channel, smear.tap(delay), 1.0);
+        }
+        stir(outputs, &[1.0; LANES]);
+        for ((line, channel), &sign) in lines.iter_mut().zip(&*outputs).zip(&pattern.signs) {
+            let mut signed = [0.0; BLOCK];
+            add(&mut signed, channel, sign);
+            line.write(&signed);
+        }
+        // An output that went into one line would come back as a clear echo of itself.
+        stir(outputs, &pattern.signs);
+    }
+}
+
+vectorised! {
+    fn add<V>(sum: &mut Block, signal: &Block, gain: f32) {
+        for start in (0..BLOCK).step_by(LANES) {
+            V::load_at(signal, start).mul_add(V::splat(gain), V::load_at(sum, start)).store_at(sum, start);
+        }
+    }
+}
+
+vectorised! {
+    /// Gives each channel a sign, and mixes them all by a Hadamard transform that keeps energy.
+    fn stir<V>(channels: &mut Channels, signs: &[f32; LANES]) {
         for start in (0..BLOCK).step_by(LANES) {
             let mut rows = [V::splat(0.0); LANES];
             for lane in 0..LANES {
-                rows[lane] = V::load_at(&channels[lane], start) + V::load_at(smeared[lane], start);
+                rows[lane] = V::load_at(&channels[lane], start) * V::splat(HADAMARD_SCALE * signs[lane]);
             }
-            hadamard(&mut rows);
-            for (row, sign) in rows.iter_mut().zip(&pattern.signs) {
-                *row = *row * V::splat(sign * HADAMARD_SCALE);
+            for _ in 0..LANES.ilog2() {
+                let before = rows;
+                for pair in 0..LANES / 2 {
+                    rows[pair] = before[2 * pair] + before[2 * pair + 1];
+                    rows[pair + LANES / 2] = before[2 * pair] - before[2 * pair + 1];
+                }
             }
-            store(&rows, channels, start);
-            // An output that went into one line would come back as a clear echo of itself.
-            hadamard(&mut rows);
-            for row in &mut rows {
-                *row = *row * V::splat(HADAMARD_SCALE);
+            for lane in 0..LANES {
+                rows[lane].store_at(&mut channels[lane], start);
             }
-            store(&rows, outputs, start);
-        }
-        lines.iter_mut().zip(channels).for_each(|(line, block)| line.write(block));
-    }
-}
-
-#[inline(always)]
-fn store<V: Vector>(rows: &[V; LANES], channels: &mut Channels, start: usize) {
-    for lane in 0..LANES {
-        rows[lane].store_at(&mut channels[lane], start);
-    }
-}
-
-#[inline(always)]
-fn hadamard<V: Vector>(rows: &mut [V; LANES]) {
-    for _ in 0..LANES.ilog2() {
-        let before = *rows;
-        for pair in 0..LANES / 2 {
-            rows[pair] = before[2 * pair] + before[2 * pair + 1];
-            rows[pair + LANES / 2] = before[2 * pair] - before[2 * pair + 1];
         }
     }
 }

@@ -184,7 +184,7 @@ impl VoiceReverb for Pipeline {
 vectorised! {
     fn add_channels<V>(channels: &[dsp::Block; LANES], gains: &Lanes, field: &mut Field) {
         let mut frames = SILENT_FRAMES;
-        interleave::<V, BLOCK>(channels, &mut frames);
+        interleave(&channels.each_ref(), &mut frames);
         for (frame, sum) in frames.iter().zip(field) {
             V::load(&frame.0).mul_add(V::load(&gains.0), V::load(&sum.0)).store(&mut sum.0);
         }

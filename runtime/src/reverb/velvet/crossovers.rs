@@ -4,8 +4,8 @@
 //! of two allpass filters. The bands of one signal add up to an allpass, and under any gains
 //! neighbours add in energy. Each band runs in a lane of its own.
 
-use crate::dsp::simd::{Vector, interleave, vectorised};
-use crate::dsp::{BLOCK, Block, Frames, LANES, Lanes, SILENT_FRAMES};
+use crate::dsp::simd::{Vector, interleave, transpose, vectorised};
+use crate::dsp::{Block, Frames, LANES, Lanes, SILENT_FRAMES};
 use std::f32::consts::PI;
 
 pub(super) struct Crossovers {
@@ -60,28 +60,21 @@ impl Crossovers {
 
     /// The signals after the last band must be silent.
     pub(super) fn merge(&mut self, signals: &[Block; LANES], output: &mut Block) {
-        merge(self, signals, output);
+        interleave(&signals.each_ref(), &mut self.frames);
+        for crossover in &mut self.crossovers {
+            run(crossover, &mut self.frames);
+        }
+        let sums = output.as_chunks_mut().0.iter_mut();
+        for (square, sum) in self.frames.as_chunks_mut().0.iter_mut().zip(sums) {
+            transpose(square);
+            *sum = square.iter().fold(Lanes::ZERO, |sum, &band| sum + band).0;
+        }
     }
 }
 
 vectorised! {
-    fn merge<V>(bank: &mut Crossovers, signals: &[Block; LANES], output: &mut Block) {
-        interleave::<V, BLOCK>(signals, &mut bank.frames);
-        for crossover in &mut bank.crossovers {
-            crossover.run::<V>(&mut bank.frames);
-        }
-        for (start, frames) in (0..BLOCK).step_by(LANES).zip(bank.frames.as_chunks::<LANES>().0) {
-            let mut square = [V::splat(0.0); LANES];
-            for lane in 0..LANES {
-                square[lane] = V::load(&frames[lane].0);
-            }
-            V::transpose(&mut square);
-            let mut sum = square[0];
-            for &band in &square[1..] {
-                sum = sum + band;
-            }
-            sum.store_at(output, start);
-        }
+    fn run<V>(crossover: &mut Crossover, frames: &mut Frames) {
+        crossover.run::<V>(frames);
     }
 }
 

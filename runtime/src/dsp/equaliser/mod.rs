@@ -1,0 +1,169 @@
+//! An octave-band equaliser that can change as it plays, run sixteen at a time.
+//!
+//! It is designed as a chain of seven second-order shelves, one at each edge between two bands, so
+//! its phase is minimum and a flat one changes nothing. Their poles never move, and it is played as
+//! their partial fractions: seven resonators side by side, of which a setting only weighs the
+//! outputs. So a blend of two settings is a cross-fade, and never louder than both. In a chain, a
+//! blend of a steep rise and a high gain would have both at once, and a loop round it would howl.
+
+mod bank;
+mod fractions;
+#[cfg(test)]
+mod tests;
+
+pub(crate) use bank::EqualiserBank;
+
+use super::Lanes;
+use fractions::Resonators;
+use sonobake_format::bands::{BANDS, Bands, CENTRES_HZ};
+use std::f32::consts::{PI, SQRT_2};
+
+const SHELVES: usize = BANDS - 1;
+
+/// The lane that holds the input's own weight. Those before it hold two for each resonator.
+const DIRECT: usize = 2 * SHELVES;
+
+/// A band this far under the loudest, in energy, is as good as gone.
+const DEPTH: f32 = 1e-7;
+
+/// The most that one shelf raises or lowers the energy.
+const STEEPEST: f32 = 300.0;
+
+/// The most by which a spectrum's fall steepens from one octave to the next: 6 dB. A band that is
+/// asked to be quieter than that allows is left louder.
+const SHARPEST_KNEE: f32 = 4.0;
+
+/// A loss is checked at eight frequencies an octave, from 16 Hz up.
+const PROBES: usize = 88;
+
+/// One setting of the equaliser. Settings may be blended lane by lane.
+pub(crate) type Equaliser = Lanes;
+
+/// The shelves at one sample rate.
+#[derive(Clone)]
+pub(crate) struct Shelves {
+    resonators: Resonators,
+    centres: Frequencies<BANDS>,
+    probes: Frequencies<PROBES>,
+}
+
+impl Shelves {
+    /// For a rate of at least 16 kHz.
+    pub(crate) fn new(sample_rate: u32) -> Self {
+        let warp = |hz: f32| libm::tanf(PI * (hz / sample_rate as f32).min(0.45));
+        let edges: [f32; SHELVES] = std::array::from_fn(|shelf| warp(CENTRES_HZ[shelf] * SQRT_2));
+        let lowest = warp(16.0);
+        let probes = std::array::from_fn(|probe| match probe {
+            0 => 0.0,
+            _ if probe == PROBES - 1 => 100.0,
+            _ => lowest * libm::exp2f(probe as f32 / 8.0),
+        });
+        Self {
+            resonators: Resonators::new(&edges),
+            centres: Frequencies::new(&edges, CENTRES_HZ.map(warp)),
+            probes: Frequencies::new(&edges, probes),
+        }
+    }
+
+    /// The setting that passes these energies at the bands' centres, and their sum exactly.
+    pub(crate) fn design(&self, energy: &Bands) -> Equaliser {
+        let (gain, steps) = self.solve(energy, 5);
+        self.setting(gain, &steps)
+    }
+
+    /// The same for a feedback loop, where energies are below 1: no frequency dies away more
+    /// slowly than at two thirds of the slowest band's rate.
+    pub(crate) fn design_loss(&self, energy: &Bands) -> Equaliser {
+        let (gain, steps) = self.solve(energy, 8);
+        let peak = self.probes.passed(&steps).into_iter().fold(0.0, f32::max);
+        // Steep shelves may peak a little between two probes.
+        let steepest = steps.iter().fold(1.0, |most: f32, step| most.max(*step).max(step.recip()));
+        let margin = 1.0 + 0.0005 * (steepest - 1.0);
+        let limit = libm::powf(energy.iter().copied().fold(0.0, f32::max), 2.0 / 3.0);
+        self.setting(gain.min(limit / (peak * margin)), &steps)
+    }
+
+    /// The energy at 0 Hz and each shelf's step in energy.
+    fn solve(&self, energy: &Bands, rounds: usize) -> (f32, [f32; SHELVES]) {
+        let loudest = energy.iter().copied().fold(0.0, f32::max);
+        let mut steps = [1.0; SHELVES];
+        if loudest < f32::MIN_POSITIVE {
+            return (0.0, steps);
+        }
+        let mut wanted = energy.map(|energy| (energy / loudest).max(DEPTH));
+        let total: f32 = wanted.iter().sum();
+        for _ in 0..2 {
+            soften_knees(&mut wanted);
+            wanted.reverse();
+        }
+        let mut passed = [1.0; BANDS];
+        for round in 0..rounds {
+            for (shelf, step) in steps.iter_mut().enumerate() {
+                let short = wanted[shelf + 1] * passed[shelf] / (wanted[shelf] * passed[shelf + 1]);
+                // A smooth spectrum is right after one round. What is left is ripple, to which
+                // the overlapping shelves respond weakly, so every other round overshoots.
+                let change = if round % 2 == 0 { short } else { short * short };
+                *step = (*step * change).clamp(1.0 / STEEPEST, STEEPEST);
+            }
+            passed = self.centres.passed(&steps);
+        }
+        (loudest * total / passed.iter().sum::<f32>(), steps)
+    }
+
+    fn setting(&self, energy: f32, steps: &[f32; SHELVES]) -> Equaliser {
+        let shelves = steps.map(|step| {
+            let high = step.sqrt();
+            [high, (high - 0.5 * dip(high)).sqrt()]
+        });
+        self.resonators.weights(energy.sqrt(), &shelves)
+    }
+}
+
+fn soften_knees(energy: &mut Bands) {
+    let mut fall: f32 = 1.0;
+    for band in 1..BANDS {
+        energy[band] = energy[band].max(energy[band - 1] * fall.min(1.0) / SHARPEST_KNEE);
+        fall = energy[band] / energy[band - 1];
+    }
+}
+
+/// How far a shelf of a gain is pulled down at its edge, to be halfway there in decibels. Without
+/// it a cut would act above its edge and a boost below, and the two would cancel.
+#[inline]
+fn dip(gain: f32) -> f32 {
+    ((1.0 - gain) * (1.0 - gain)).min(1.2 * gain)
+}
+
+/// Some frequencies, as each shelf sees them. At w times its edge, a shelf of gain g passes
+/// (1 − dip·w² + g²·w⁴) / (1 + w⁴) of the energy.
+#[derive(Clone)]
+struct Frequencies<const N: usize> {
+    /// w² / (1 + w⁴)
+    near: [[f32; N]; SHELVES],
+    /// w⁴ / (1 + w⁴)
+    above: [[f32; N]; SHELVES],
+}
+
+impl<const N: usize> Frequencies<N> {
+    fn new(edges: &[f32; SHELVES], warped: [f32; N]) -> Self {
+        let squares = edges.map(|edge| warped.map(|at| (at / edge) * (at / edge)));
+        Self {
+            near: squares.map(|row| row.map(|square| square / (1.0 + square * square))),
+            above: squares.map(|row| row.map(|square| square * square / (1.0 + square * square))),
+        }
+    }
+
+    #[inline]
+    fn passed(&self, steps: &[f32; SHELVES]) -> [f32; N] {
+        let dips = steps.map(|step| dip(step.sqrt()));
+        let mut passed = [1.0; N];
+        for shelf in 0..SHELVES {
+            let (step, dip) = (steps[shelf], dips[shelf]);
+            let shares = self.near[shelf].iter().zip(&self.above[shelf]);
+            for (passed, (near, above)) in passed.iter_mut().zip(shares) {
+                *passed *= 1.0 + (step - 1.0) * above - dip * near;
+            }
+        }
+        passed
+    }
+}
