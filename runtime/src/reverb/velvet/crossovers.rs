@@ -139,6 +139,7 @@ impl<V: Vector> Pair<V> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::dsp::BLOCK;
     use crate::dsp::spectrum::Transform;
 
     /// The energy at each hertz, for an impulse under some gains.
