@@ -12,6 +12,12 @@ pub const SILENCE_DB: f32 = -200.0;
 /// Closer than this, in metres, a source gets no louder.
 pub const NEAREST_M: f32 = 0.25;
 
+/// The decibels by which an energy falls when it is divided by e.
+pub const DB_PER_NEPER: f32 = 10.0 / std::f32::consts::LN_10;
+
+/// A decay's rate in nepers a second, times the seconds in which it falls by 60 dB.
+pub const RATE_TIMES_T60: f32 = 6.0 * std::f32::consts::LN_10;
+
 /// The level of an energy; [`SILENCE_DB`] for none, less, or NaN.
 #[inline]
 pub fn energy_to_db(energy: f32) -> f32 {

@@ -109,7 +109,7 @@ pub struct Reverb {
     pub level_db: Bands,
     /// When it starts, counted from when the sound leaves the source.
     pub predelay_s: f32,
-    /// How long after the predelay `slopes` start, so that their centre time is the profile's.
+    /// How long after the predelay `slopes` start, so that their clarity is the profile's.
     pub build_up_s: f32,
     /// The mean distance between two reflections.
     pub mean_free_path_m: f32,

@@ -3,12 +3,15 @@
 use crate::support::{Folder, data};
 use glam::Vec3;
 use sonobake_format::air::Air;
+use sonobake_format::bands::CENTRES_HZ;
 use sonobake_runtime::Bands;
-use sonobake_trace::{Geometry, Material, Receivers, Scene, Settings, Tracer, Triangle};
+use sonobake_trace::{Geometry, Material, Mirrors, Receivers, Scene, Settings, Tracer, Triangle};
+use std::collections::BTreeSet;
+use std::f32::consts::{SQRT_2, TAU};
 use std::fmt::Write;
 use std::path::PathBuf;
 
-const RAYS: u32 = 1 << 15;
+const RAYS: u32 = 1 << 18;
 const SCATTERING: f32 = 0.2;
 const CELL_S: f32 = 0.001;
 
@@ -82,29 +85,57 @@ impl Room {
     }
 
     /// Each listener's energy in each cell from the direct sound on.
+    ///
+    /// A sphere blurs the edge of a mirror's beam, so rays only name the mirror paths of the first
+    /// two orders, and those are built exactly at its centre.
     fn trace(&self, radius: f32) -> Vec<Vec<Bands>> {
         let scene = Scene::new(&self.geometry());
         let spheres: Vec<_> = self.listeners.iter().map(|&listener| (listener, radius)).collect();
         let receivers = Receivers::new(&scene, &spheres);
-        let start = |&listener: &Vec3| {
-            assert!(scene.is_clear(self.source, listener));
-            let (mut cells, metres) = (vec![[0.0; 8]; 4000], self.source.distance(listener));
-            let air = Air::default().loss_db_per_m().map(|db| 10f32.powf(-0.1 * db * metres));
-            cells[0] = air.map(|kept| kept / (metres * metres));
-            cells
+        let mut responses = vec![vec![[0.0; 8]; 4000]; spheres.len()];
+        let mut add = |listener: usize, metres: f32, energy: Bands| {
+            let late_m = metres - self.source.distance(self.listeners[listener]);
+            if let Some(cell) = responses[listener].get_mut((late_m / 343.0 / CELL_S) as usize) {
+                cell.iter_mut().zip(energy).for_each(|(sum, energy)| *sum += energy);
+            }
         };
-        let mut responses: Vec<_> = self.listeners.iter().map(start).collect();
+        let is_exact = |planes: &&[u32]| {
+            planes.len() <= 2 && planes.iter().all(|&id| scene.plane(id).unwrap().is_mirror())
+        };
+        let mut routes = BTreeSet::new();
         let tracer = Tracer::new(&scene, &receivers, Settings::new(Some(Air::default()), false));
         tracer.trace(self.source, 7, 0..RAYS, &mut |arrival| {
             let listener = arrival.receiver as usize;
-            let late_m = arrival.length - self.source.distance(self.listeners[listener]);
-            let cell = responses[listener].get_mut((late_m / 343.0 / CELL_S) as usize);
-            if let Some(cell) = cell.filter(|_| arrival.order > 0) {
-                cell.iter_mut().zip(arrival.energy).for_each(|(sum, e)| *sum += e / RAYS as f32);
+            match arrival.mirrors.as_ref().map(Mirrors::planes).filter(is_exact) {
+                Some(planes) => _ = routes.insert((listener, planes.to_vec())),
+                None => add(listener, arrival.length, arrival.energy.map(|e| e / RAYS as f32)),
             }
         });
+        for (listener, &at) in self.listeners.iter().enumerate() {
+            let own = routes.iter().filter(|route| route.0 == listener);
+            let images = own.filter_map(|(_, planes)| scene.image(self.source, at, planes));
+            let paths: Vec<_> = images.map(|i| (i.position.distance(at), i.reflectance)).collect();
+            paths.iter().for_each(|path| add(listener, path.0, among(path, &paths)));
+        }
         responses
     }
+}
+
+/// A path's energy, with its half of what it makes with each of `all`. On a room's axis, left and
+/// right reflections come at once, and their pressures add.
+fn among(path: &(f32, Bands), all: &[(f32, Bands)]) -> Bands {
+    std::array::from_fn(|band| {
+        let pressure = |(metres, kept): &(f32, Bands)| {
+            let air_db = Air::default().loss_db_per_m()[band] * metres;
+            kept[band].sqrt() * 10f32.powf(-0.05 * air_db) / metres
+        };
+        let coherence = |other: &(f32, Bands)| {
+            let phase = TAU * CENTRES_HZ[band] * (other.0 - path.0) / 343.0;
+            let [low, high] = [phase / SQRT_2, phase * SQRT_2];
+            if phase == 0.0 { 1.0 } else { (high.sin() - low.sin()) / (high - low) }
+        };
+        pressure(path) * all.iter().map(|other| pressure(other) * coherence(other)).sum::<f32>()
+    })
 }
 
 fn of_rays(cells: &[Bands], band: usize) -> Figures {
@@ -145,14 +176,14 @@ fn assert_true_to_the_rays(room: &Room, radius: f32) {
 }
 
 #[test]
-#[ignore = "three of six seats miss, by up to 0.5 dB of C80 and 2.4 points of D50"]
+#[cfg_attr(not(test_data), ignore = "needs SONOBAKE_TEST_DATA")]
 fn a_church_has_the_clarity_and_strength_of_its_rays() {
     let room = Room::read("meshes/ctk_church/ctk_church.obj", "absorption.csv", 4);
     assert_true_to_the_rays(&room, 0.6);
 }
 
 #[test]
-#[ignore = "five of six seats miss: the centre time is up to 18 ms early"]
+#[cfg_attr(not(test_data), ignore = "needs SONOBAKE_TEST_DATA")]
 fn a_concert_hall_has_the_clarity_and_strength_of_its_rays() {
     let room = Room::read("meshes/musikverein/musikverein.obj", "absorption.csv", 4);
     assert_true_to_the_rays(&room, 1.0);

@@ -14,6 +14,8 @@ const HALL: [Bands; 2] = [
 ];
 /// A large, hard room, where the air takes the treble.
 const VAULT: [Bands; 2] = [[1.1, 1.1, 1.08, 1.03, 0.97, 0.8, 0.53, 0.23], HALL[1]];
+/// Wooden panels take the bass, an octave under the longest decay.
+const PANELLED: [Bands; 2] = [[0.4, 0.4, 0.82, 0.97, 1.0, 0.9, 0.66, 0.34], HALL[1]];
 const EVEN: [Bands; 2] = [[1.0; 8], [-10.0; 8]];
 
 /// Each channel of the response to an impulse.
@@ -71,7 +73,8 @@ fn faults(t30_s: f32, [times, level_db]: [Bands; 2], rate: u32) -> Vec<String> {
 fn one_response_has_the_asked_decay_and_level_and_is_dense_and_even() {
     let even = [0.3, 0.45, 0.7, 1.2, 2.5, 6.0].map(|t30_s| faults(t30_s, EVEN, 48_000));
     let halls = [0.5, 1.0, 2.0, 5.0].map(|t30_s| faults(t30_s, HALL, 48_000));
-    let faults = [even.concat(), halls.concat(), faults(5.0, VAULT, 48_000)].concat();
+    let uneven = [faults(5.0, VAULT, 48_000), faults(3.2, PANELLED, 48_000)];
+    let faults = [even.concat(), halls.concat(), uneven.concat()].concat();
     assert!(faults.is_empty(), "{}", faults.join("\n"));
 }
 

@@ -11,6 +11,10 @@ use std::array::from_fn;
 /// The curve of a loud pair may be off by this many nepers, and this share of its depth.
 const TOLERANCE: (f32, f32) = (0.05, 0.004);
 
+/// Its centre time may be off by this many seconds, and this share of itself. In a long decay, a
+/// curve that is a little off all along would otherwise move it by more than can be heard.
+const CENTRE_TOLERANCE: (f32, f32) = (0.002, 0.005);
+
 /// A curve may be off by this many times the variance of its own noise.
 const NOISE_ALLOWED: f32 = 5.0;
 
@@ -89,7 +93,27 @@ impl Sample {
             }
         }
         let weights = weights.map(|row| from_fn(|band| row[band] / counts[band]));
-        Gauge { depths, weights, blocks }
+        Gauge { depths, weights, levers: self.levers(&depths, leeway), blocks }
+    }
+
+    /// By how many tolerances the centre time moves for a neper at the end of each block.
+    fn levers(&self, depths: &Depths, leeway: f32) -> Depths {
+        let (mut centre_s, mut noise_s) = ([0.0; BANDS], [0.0; BANDS]);
+        let areas: Depths = from_fn(|block| {
+            let width_s = 0.5 * (block_start_s(block + 2) - block_start_s(block));
+            let error = self.variance(block + 1).sqrt();
+            from_fn(|band| {
+                let area = width_s * quick::exp(-depths[block][band]);
+                centre_s[band] += area;
+                noise_s[band] += area * error;
+                area
+            })
+        });
+        let allowed_s: Bands = from_fn(|band| {
+            let own_s = leeway * (CENTRE_TOLERANCE.0 + CENTRE_TOLERANCE.1 * centre_s[band]);
+            libm::hypotf(own_s, noise_s[band])
+        });
+        areas.map(|areas| from_fn(|band| areas[band] / allowed_s[band]))
     }
 }
 
@@ -97,21 +121,22 @@ impl Sample {
 pub(super) struct Gauge {
     pub depths: Depths,
     weights: Depths,
+    levers: Depths,
     blocks: usize,
 }
 
 impl Gauge {
     /// The mean square difference, in tolerances. One band alone may be off by three of them.
     pub(super) fn misfit(&self, other: &Depths) -> f32 {
-        let mut squares = [0.0; BANDS];
-        for ((own, weights), other) in
-            self.depths[..self.blocks].iter().zip(&self.weights).zip(other)
-        {
+        let (mut squares, mut shifts) = ([0.0; BANDS], [0.0; BANDS]);
+        for (block, other) in other[..self.blocks].iter().enumerate() {
             for band in 0..BANDS {
-                let difference = own[band] - other[band];
-                squares[band] += weights[band] * difference * difference;
+                let difference = self.depths[block][band] - other[band];
+                squares[band] += self.weights[block][band] * difference * difference;
+                shifts[band] += self.levers[block][band] * difference;
             }
         }
+        let squares: Bands = from_fn(|band| squares[band].max(shifts[band] * shifts[band]));
         let mean = squares.iter().sum::<f32>() / BANDS as f32;
         squares.into_iter().fold(mean, |most, square| most.max(square / 3.0))
     }

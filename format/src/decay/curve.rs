@@ -3,9 +3,8 @@
 use super::profile::{BLOCKS, DecayProfile, EDGES_S};
 use crate::bands::{BANDS, Bands};
 use crate::quick::{self, least, most};
+use crate::units::DB_PER_NEPER;
 use std::array::from_fn;
-
-pub(super) const DB_PER_NEPER: f32 = 10.0 / std::f32::consts::LN_10;
 
 /// The depth that stands for no energy left.
 const BOTTOM_DB: f32 = 100.0;

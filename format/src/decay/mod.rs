@@ -1,5 +1,6 @@
 //! How reverberant energy dies away: profiles, and the slopes that sum them up.
 
+mod build_up;
 mod curve;
 mod profile;
 mod slopes;

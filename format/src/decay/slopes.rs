@@ -1,16 +1,13 @@
 //! The one or two exponentials that follow a decay curve.
 
-use super::curve::{Curves, DB_PER_NEPER, T60_RANGE_S};
+use super::curve::{Curves, T60_RANGE_S};
 use super::profile::{BLOCKS, EDGES_S};
 use crate::bands::{BANDS, Bands};
 use crate::quick::{exp, least, ln, most};
-use crate::units::{SILENCE_DB, db_to_energy};
+use crate::units::{DB_PER_NEPER, RATE_TIMES_T60, SILENCE_DB, db_to_energy};
 use glam::{Mat3, Vec3};
 use std::array::from_fn;
 use std::ops::RangeInclusive;
-
-/// A decay's rate in nepers a second, times its T60.
-pub(super) const RATE_TIMES_T60: f32 = 6.0 * std::f32::consts::LN_10;
 
 /// The bands from 250 Hz to 2 kHz, which decide what all bands have in common.
 pub(super) const MIDDLE_BANDS: RangeInclusive<usize> = 2..=5;

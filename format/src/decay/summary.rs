@@ -1,10 +1,11 @@
 //! The parameters of a reverberator, estimated from an energy response.
 
+use super::build_up::build_up_s;
 use super::curve::Curves;
 use super::profile::DecayProfile;
-use super::slopes::{MIDDLE_BANDS, RATE_TIMES_T60, Slope, fit_two};
+use super::slopes::{Slope, fit_two};
 use crate::bands::{BANDS, Bands};
-use crate::units::{db_to_energy, energy_to_db};
+use crate::units::energy_to_db;
 use glam::Vec3;
 
 /// What a decay profile comes to.
@@ -15,7 +16,7 @@ pub struct Summary {
     pub t30_s: Bands,
     /// All of the energy.
     pub level_db: Bands,
-    /// How long after the profile's start the slopes must start to have its centre time.
+    /// How long after the profile's start the slopes must start to have its clarity.
     pub build_up_s: f32,
     /// The mean of where each band's energy comes from: length 0 is diffuse, 1 is one direction.
     pub directions: [Vec3; BANDS],
@@ -43,13 +44,7 @@ impl Summary {
             true => Vec3::ZERO,
             false => Vec3::from(flows.map(|flow| flow[band])) / curves.energy[band],
         });
-        let centre_time_s = curves.centre_time_s();
-        let lags = MIDDLE_BANDS.filter(|&band| !curves.is_silent(band)).map(|band| {
-            let moment = |s: &Slope| db_to_energy(s.level_db[band]) * s.t60_s[band];
-            let moments: f32 = slopes.iter().map(moment).sum();
-            centre_time_s[band] - moments / RATE_TIMES_T60 / curves.energy[band]
-        });
-        let build_up_s = (lags.sum::<f32>() / MIDDLE_BANDS.count() as f32).max(0.0);
+        let build_up_s = build_up_s(&curves, &slopes[..slope_count]);
         Self { t30_s, level_db, build_up_s, directions, slopes, slope_count }
     }
 
@@ -63,6 +58,7 @@ impl Summary {
 mod tests {
     use super::*;
     use crate::decay::profile::{SILENT_PROFILE, add_delayed, exponentials};
+    use crate::units::db_to_energy;
 
     #[test]
     fn silence_has_no_slope_and_an_exponential_has_one() {

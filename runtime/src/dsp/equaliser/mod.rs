@@ -29,12 +29,21 @@ const DEPTH: f32 = 1e-7;
 /// The most that one shelf raises or lowers the energy.
 const STEEPEST: f32 = 300.0;
 
+/// The most by which a shelf departs from the step between its bands, to make up for its
+/// neighbours. Without a limit, a step that shelves cannot make sends them all to their extremes.
+const LEEWAY: f32 = 2.0;
+
 /// The most by which a spectrum's fall steepens from one octave to the next: 6 dB. A band that is
 /// asked to be quieter than that allows is left louder.
 const SHARPEST_KNEE: f32 = 4.0;
 
-/// A loss is checked at eight frequencies an octave, from 16 Hz up.
+/// A loss is checked at so many frequencies, from 16 Hz up. The lowest band starts at 45 Hz.
 const PROBES: usize = 88;
+const PROBES_AN_OCTAVE: usize = 8;
+const FIRST_BANDS_PROBE: usize = 12;
+
+/// How often a loss that overshoots is designed, before all its bands are lowered instead.
+const LOSS_TRIES: usize = 4;
 
 /// One setting of the equaliser. Settings may be blended lane by lane.
 pub(crate) type Equaliser = Lanes;
@@ -56,7 +65,7 @@ impl Shelves {
         let probes = std::array::from_fn(|probe| match probe {
             0 => 0.0,
             _ if probe == PROBES - 1 => 100.0,
-            _ => lowest * libm::exp2f(probe as f32 / 8.0),
+            _ => lowest * libm::exp2f(probe as f32 / PROBES_AN_OCTAVE as f32),
         });
         Self {
             resonators: Resonators::new(&edges),
@@ -67,47 +76,65 @@ impl Shelves {
 
     /// The setting that passes these energies at the bands' centres, and their sum exactly.
     pub(crate) fn design(&self, energy: &Bands) -> Equaliser {
-        let (gain, steps) = self.solve(energy, 5);
-        self.setting(gain, &steps)
+        let (steps, passed) = self.solve(energy, 5);
+        self.setting(energy.iter().sum::<f32>() / passed.iter().sum::<f32>(), &steps)
     }
 
     /// The same for a feedback loop, where energies are below 1: no frequency dies away more
     /// slowly than at two thirds of the slowest band's rate.
+    ///
+    /// Beside a steep step the shelves overshoot. The band in which they do gives way, so that the
+    /// others keep their decay.
     pub(crate) fn design_loss(&self, energy: &Bands) -> Equaliser {
-        let (gain, steps) = self.solve(energy, 8);
-        let peak = self.probes.passed(&steps).into_iter().fold(0.0, f32::max);
-        // Steep shelves may peak a little between two probes.
-        let steepest = steps.iter().fold(1.0, |most: f32, step| most.max(*step).max(step.recip()));
-        let margin = 1.0 + 0.0005 * (steepest - 1.0);
-        let limit = libm::powf(energy.iter().copied().fold(0.0, f32::max), 2.0 / 3.0);
-        self.setting(gain.min(limit / (peak * margin)), &steps)
+        let limit = libm::powf(energy.iter().copied().fold(0.0, f32::max), 2.0 / 3.0).max(DEPTH);
+        let (mut wanted, mut tries) = (*energy, LOSS_TRIES);
+        loop {
+            let (steps, centres) = self.solve(&wanted, 8);
+            // Where not all bands can be met, those that ring longest must be.
+            let weighed = |bands: Bands| -> f32 {
+                bands.iter().zip(energy).map(|(own, energy)| own * (energy / limit).powi(3)).sum()
+            };
+            let gain = weighed(wanted) / weighed(centres).max(f32::MIN_POSITIVE);
+            let passed = self.probes.passed(&steps);
+            let peak = passed.iter().copied().fold(0.0, f32::max);
+            // Steep shelves may peak a little between two probes.
+            let steepest = steps.iter().map(|step| step.max(step.recip())).fold(1.0, f32::max);
+            let most = limit / (peak * (1.0 + 0.0005 * (steepest - 1.0)));
+            tries -= 1;
+            if gain <= most || tries == 0 {
+                return self.setting(gain.min(most), &steps);
+            }
+            let probe = passed.iter().position(|&passed| passed == peak).unwrap_or(0);
+            let band = probe.saturating_sub(FIRST_BANDS_PROBE) / PROBES_AN_OCTAVE;
+            wanted[band.min(BANDS - 1)] *= most / gain;
+        }
     }
 
-    /// The energy at 0 Hz and each shelf's step in energy.
-    fn solve(&self, energy: &Bands, rounds: usize) -> (f32, [f32; SHELVES]) {
+    /// Each shelf's step in energy, and what they pass at the bands' centres.
+    fn solve(&self, energy: &Bands, rounds: usize) -> ([f32; SHELVES], Bands) {
         let loudest = energy.iter().copied().fold(0.0, f32::max);
-        let mut steps = [1.0; SHELVES];
+        let (mut steps, mut passed) = ([1.0; SHELVES], [1.0; BANDS]);
         if loudest < f32::MIN_POSITIVE {
-            return (0.0, steps);
+            return (steps, passed);
         }
         let mut wanted = energy.map(|energy| (energy / loudest).max(DEPTH));
-        let total: f32 = wanted.iter().sum();
         for _ in 0..2 {
             soften_knees(&mut wanted);
             wanted.reverse();
         }
-        let mut passed = [1.0; BANDS];
         for round in 0..rounds {
             for (shelf, step) in steps.iter_mut().enumerate() {
-                let short = wanted[shelf + 1] * passed[shelf] / (wanted[shelf] * passed[shelf + 1]);
+                let asked = wanted[shelf + 1] / wanted[shelf];
+                let short = asked * passed[shelf] / passed[shelf + 1];
                 // A smooth spectrum is right after one round. What is left is ripple, to which
                 // the overlapping shelves respond weakly, so every other round overshoots.
                 let change = if round % 2 == 0 { short } else { short * short };
-                *step = (*step * change).clamp(1.0 / STEEPEST, STEEPEST);
+                let near = (*step * change).min(asked * LEEWAY).max(asked / LEEWAY);
+                *step = near.clamp(1.0 / STEEPEST, STEEPEST);
             }
             passed = self.centres.passed(&steps);
         }
-        (loudest * total / passed.iter().sum::<f32>(), steps)
+        (steps, passed)
     }
 
     fn setting(&self, energy: f32, steps: &[f32; SHELVES]) -> Equaliser {
@@ -146,11 +173,14 @@ struct Frequencies<const N: usize> {
 
 impl<const N: usize> Frequencies<N> {
     fn new(edges: &[f32; SHELVES], warped: [f32; N]) -> Self {
-        let squares = edges.map(|edge| warped.map(|at| (at / edge) * (at / edge)));
-        Self {
-            near: squares.map(|row| row.map(|square| square / (1.0 + square * square))),
-            above: squares.map(|row| row.map(|square| square * square / (1.0 + square * square))),
+        let (mut near, mut above) = ([[0.0; N]; SHELVES], [[0.0; N]; SHELVES]);
+        let shares = near.as_flattened_mut().iter_mut().zip(above.as_flattened_mut());
+        for (index, (near, above)) in shares.enumerate() {
+            let square = (warped[index % N] / edges[index / N]).powi(2);
+            *near = square / (1.0 + square * square);
+            *above = square * *near;
         }
+        Self { near, above }
     }
 
     #[inline]

@@ -11,7 +11,7 @@ use sonobake_format::units::{db_to_energy, energy_to_db};
 /// How much of its neighbours an octave filter hears through the shelves' gentle slopes.
 const LEAKS: Leaks = [0.07, 0.07];
 
-/// A steep shelf above a band reaches its centre, and making up for that leaves the band's lower
+/// A steep shelf beside a band reaches its centre, and making up for that leaves the band's other
 /// half too slow: by about this share, if the next band dies twice as fast.
 const OVERHANG: f32 = 0.04;
 
@@ -31,8 +31,9 @@ pub(super) fn as_measured(t60_s: &Bands) -> Bands {
     std::array::from_fn(|band| {
         let left = kept_after(t60_s[band] * READ_AT_DB / 60.0, t60_s);
         let fallen_db = -energy_to_db(sharpened(&left, LEAKS)[band]);
-        let step = (t60_s[band] / t60_s[(band + 1).min(BANDS - 1)] - 1.0).max(0.0);
-        let change = READ_AT_DB / fallen_db / (1.0 + OVERHANG * step * step);
+        let steps = [band.max(1) - 1, (band + 1).min(BANDS - 1)]
+            .map(|next| (t60_s[band] / t60_s[next] - 1.0).max(0.0).powi(2));
+        let change = READ_AT_DB / fallen_db / (1.0 + OVERHANG * (steps[0] + steps[1]));
         t60_s[band] * change.clamp(1.0 / MOST_CHANGE, MOST_CHANGE)
     })
 }

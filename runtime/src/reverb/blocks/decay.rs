@@ -4,12 +4,10 @@ use crate::{Bands, Reverb};
 use glam::Vec3;
 use sonobake_format::bands::BANDS;
 use sonobake_format::decay::{BLOCKS, block_start_s};
+use sonobake_format::units::RATE_TIMES_T60;
 
 /// A tail ends where this share of its energy is left in every band: −66 dB.
 const END: f32 = 2.5e-7;
-
-/// A decay's rate in nepers a second, times its T30.
-const RATE_TIMES_T30: f32 = 6.0 * std::f32::consts::LN_10;
 
 pub(super) struct Decay {
     /// When it starts, counted from when the sound leaves the source.
@@ -43,7 +41,7 @@ impl Decay {
         let total = self.left[0];
         let is_over = |left: &Bands| left.iter().zip(total).all(|(left, all)| *left <= END * all);
         self.length_s = block_start_s(self.left.iter().position(is_over).unwrap_or(BLOCKS));
-        self.rates = reverb.t30_s.map(|t30_s| RATE_TIMES_T30 / t30_s.max(0.02));
+        self.rates = reverb.t30_s.map(|t30_s| RATE_TIMES_T60 / t30_s.max(0.02));
         self.predelay_s = start_s;
     }
 

@@ -158,7 +158,7 @@ impl PresetReverb {
 
     /// Replaces any number of samples. One that is NaN, or beyond ±1,000, is taken for silence.
     pub fn process(&mut self, samples: &mut [f32]) {
-        let _flushed = FlushDenormals::new();
+        let _flushed = FlushDenormals::start();
         for sample in samples {
             self.input[self.phase] = within(*sample, 1000.0);
             *sample = self.output[self.phase];
