@@ -3,8 +3,6 @@
 //! The baker writes these types and the runtime reads them. A game needs only
 //! `sonobake-runtime`. Points are in metres, relative to the pack's [origin](header::Header::origin).
 
-#![forbid(unsafe_code)]
-
 pub mod air;
 pub mod ambience;
 pub mod bands;

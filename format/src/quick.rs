@@ -1,5 +1,6 @@
-//! An exponential and a logarithm without branches, so that a loop over the bands is vectorised.
+//! Small, quick stand-ins for what the standard library has.
 //!
+//! The exponential and the logarithm have no branches, so that a loop over the bands is vectorised.
 //! Both are true to a few parts in ten million, and round alike on every system.
 
 use std::f32::consts::{FRAC_1_SQRT_2, LN_2, LOG2_E};
@@ -46,9 +47,31 @@ pub(crate) fn least(x: f32, ceiling: f32) -> f32 {
     if x < ceiling { x } else { ceiling }
 }
 
+/// Sorts a few dozen items at most, and keeps equals in their order. Each use of the standard
+/// library's sorts adds some 10 KB to a game.
+#[inline]
+pub fn sort_few<T>(items: &mut [T], is_before: impl Fn(&T, &T) -> bool) {
+    for next in 1..items.len() {
+        let mut place = next;
+        while place > 0 && is_before(&items[place], &items[place - 1]) {
+            items.swap(place, place - 1);
+            place -= 1;
+        }
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_few_are_sorted_as_the_standard_library_does() {
+        let mut ours: Vec<_> = (0..40).map(|index| (index * 7 % 11, index)).collect();
+        let mut theirs = ours.clone();
+        sort_few(&mut ours, |a, b| a.0 < b.0);
+        theirs.sort_by_key(|item| item.0);
+        assert_eq!(ours, theirs);
+    }
 
     #[test]
     fn they_agree_with_the_exact_functions() {

@@ -4,7 +4,6 @@
 //! does not depend on the host's block size.
 
 mod delay;
-mod denormals;
 mod equaliser;
 mod fourier;
 mod glide;
@@ -13,12 +12,12 @@ pub(crate) mod simd;
 pub(crate) mod spectrum;
 
 pub(crate) use delay::{DelayLine, LOOKAHEAD, Row, Sweep};
-pub(crate) use denormals::FlushDenormals;
 pub(crate) use equaliser::{Equaliser, EqualiserBank, Shelves};
 pub(crate) use glide::{FADE_S, Fade, Glide, Pace, Smoothed, step_all};
 pub(crate) use matrix::{Matrix, mix};
 pub(crate) use simd::{LANES, Lanes};
 pub(crate) use sonobake_format::dice::Dice;
+pub(crate) use sonobake_format::simd::FlushDenormals;
 
 /// The frames that are made at a time, at every rate.
 pub(crate) const BLOCK: usize = 128;

@@ -31,7 +31,7 @@ pub struct EngineSettings {
     /// How many different decays ring at once, from 1 to 16. The default is 16.
     pub tails: usize,
     /// The longest time of flight, up to 60 s. Sound from farther away arrives after this time. It
-    /// costs each source four bytes a sample. The default is 1.5 s, which is 514 m.
+    /// costs each source four bytes a sample. The default is 1 s, which is 343 m.
     pub max_delay_s: f32,
     /// Seeds the ambiences' grains.
     pub seed: u64,
@@ -49,7 +49,7 @@ impl Default for EngineSettings {
             voices: 128,
             early_paths: 100,
             tails: LANES,
-            max_delay_s: 1.5,
+            max_delay_s: 1.0,
             seed: 0,
         }
     }

@@ -103,7 +103,7 @@ impl GrainSynth {
     /// the parameters hold no reverberation, it is silent.
     pub fn render<const N: usize>(&mut self, field: &mut [[f32; N]], send: &mut [f32]) {
         const { assert!(N <= LANES) };
-        let _flushed = FlushDenormals::new();
+        let _flushed = FlushDenormals::start();
         for (frame, send) in field.iter_mut().zip(send) {
             if self.0.spare.2 == BLOCK {
                 let (mut block, mut sent) = (SILENT_FRAMES, [0.0; BLOCK]);

@@ -46,7 +46,7 @@ impl Spatialiser {
     /// the layout. It stops at the end of the shorter of the two.
     pub fn process<const N: usize>(&mut self, field: &[[f32; N]], output: &mut [f32]) {
         const { assert!(N <= LANES) };
-        let _flushed = FlushDenormals::new();
+        let _flushed = FlushDenormals::start();
         let parts = &mut *self.0;
         for (frame, played) in field.iter().zip(output.chunks_exact_mut(parts.channels)) {
             parts.field[parts.filled].0 =

@@ -98,7 +98,7 @@ impl Renderer {
     /// An update takes effect at the next multiple of 128 frames, so the sound does not depend on
     /// how it is cut into calls. Samples after the last whole frame are set to zero.
     pub fn render(&mut self, mut output: &mut [f32]) {
-        let _flushed = FlushDenormals::new();
+        let _flushed = FlushDenormals::start();
         let stage = &mut *self.0;
         while output.len() >= stage.channels {
             if stage.given == BLOCK {

@@ -3,7 +3,9 @@
 use super::super::SourceId;
 use super::super::source::Source;
 use super::Share;
+use super::claim::Claim;
 use crate::Bands;
+use sonobake_format::quick::sort_few;
 use sonobake_format::units::db_to_energy;
 use std::collections::BTreeMap;
 
@@ -13,8 +15,7 @@ const INCUMBENCY: f32 = 2.0;
 pub(super) struct Budget {
     voices: usize,
     early_paths: usize,
-    /// Each claim's loudness and its owner.
-    claims: Vec<(f32, SourceId)>,
+    claims: Vec<Claim>,
 }
 
 impl Budget {
@@ -31,14 +32,18 @@ impl Budget {
             source.memory.share = Share { is_heard: source.is_ambience(), images: 0 };
             if !source.is_ambience() {
                 let is_held = source.memory.played_share.is_heard;
-                self.claims.push((claim(source, source.memory.energy, is_held), id));
+                self.claims.push(Claim::new(
+                    loudness(source, source.memory.energy, is_held),
+                    id,
+                    0,
+                ));
             }
         }
         self.grant(self.voices, sources, |share| share.is_heard = true);
         for (&id, source) in sources.iter().filter(|(_, source)| source.memory.share.is_heard) {
             for (rank, &energy) in source.memory.image_energies.iter().enumerate() {
                 let is_held = rank < source.memory.played_share.images;
-                self.claims.push((claim(source, energy, is_held), id));
+                self.claims.push(Claim::new(loudness(source, energy, is_held), id, rank));
             }
         }
         self.grant(self.early_paths, sources, |share| share.images += 1);
@@ -51,16 +56,15 @@ impl Budget {
         give: impl Fn(&mut Share),
     ) {
         if most < self.claims.len() {
-            self.claims
-                .select_nth_unstable_by(most, |a, b| b.0.total_cmp(&a.0).then(a.1.cmp(&b.1)));
+            self.claims.sort_unstable();
         }
-        for (_, id) in self.claims.drain(..).take(most) {
-            sources.entry(id).and_modify(|source| give(&mut source.memory.share));
+        for claim in self.claims.drain(..).take(most) {
+            sources.entry(claim.owner).and_modify(|source| give(&mut source.memory.share));
         }
     }
 }
 
-fn claim(source: &Source, energy: f32, is_held: bool) -> f32 {
+fn loudness(source: &Source, energy: f32, is_held: bool) -> f32 {
     source.emitted_power() * energy * if is_held { INCUMBENCY } else { 1.0 }
 }
 
@@ -68,7 +72,7 @@ fn weigh(source: &mut Source) {
     let total = |levels: &Bands| levels.iter().copied().map(db_to_energy).sum::<f32>();
     let (heard, memory) = (&source.heard, &mut source.memory);
     memory.image_energies = heard.images.iter().map(|image| total(&image.gain_db)).collect();
-    memory.image_energies.sort_unstable_by(|a, b| b.total_cmp(a));
+    sort_few(&mut memory.image_energies, |a, b| a > b);
     let early: f32 = memory.image_energies.iter().sum();
     memory.energy = total(&heard.direct.gain_db) + early + total(&heard.reverb.level_db);
 }

@@ -1,6 +1,7 @@
 //! Turns how each source is heard into paths and tails, within the engine's budgets.
 
 mod budget;
+mod claim;
 mod presets;
 mod sharing;
 mod want;

@@ -6,6 +6,7 @@
 use super::super::SourceId;
 use super::super::message::{TailTarget, ZONES};
 use super::super::source::Source;
+use super::claim::Claim;
 use super::want::{Want, apart};
 use crate::Bands;
 use crate::dsp::{LANES, Lanes};
@@ -48,8 +49,7 @@ struct Seat {
 
 pub(super) struct Sharing {
     seats: Vec<Seat>,
-    /// Each slope's loudness, source and place in it.
-    queue: Vec<(f32, SourceId, usize)>,
+    queue: Vec<Claim>,
 }
 
 impl Sharing {
@@ -67,11 +67,11 @@ impl Sharing {
     ) {
         self.line_up(sources);
         for turn in 0..self.queue.len() {
-            let (loudness, id, slope) = self.queue[turn];
-            let Some(source) = sources.get_mut(&id) else { continue };
-            let want = &mut source.memory.wants[slope];
+            let claim = self.queue[turn];
+            let Some(source) = sources.get_mut(&claim.owner) else { continue };
+            let want = &mut source.memory.wants[usize::from(claim.part)];
             let tail = self.choose(want, ringing);
-            self.seats[tail].admit(want, loudness);
+            self.seats[tail].admit(want, claim.loudness());
             want.tail = Some(tail);
         }
         for (seat, target) in self.seats.iter_mut().zip(targets) {
@@ -89,13 +89,13 @@ impl Sharing {
             for (slope, want) in source.memory.wants.iter().enumerate() {
                 let loudness =
                     (source.emitted_power() * want.energy.iter().sum::<f32>()).max(1e-30);
-                self.queue.push((loudness, id, slope));
+                self.queue.push(Claim::new(loudness, id, slope));
                 if let Some(seat) = want.tail.map(|tail| &mut self.seats[tail]) {
                     seat.held = Some(seat.held.unwrap_or(0.0).max(loudness));
                 }
             }
         }
-        self.queue.sort_unstable_by(|a, b| b.0.total_cmp(&a.0).then((a.1, a.2).cmp(&(b.1, b.2))));
+        self.queue.sort_unstable();
     }
 
     fn choose(&mut self, want: &Want, ringing: u32) -> usize {

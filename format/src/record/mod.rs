@@ -1,16 +1,17 @@
 //! Reads MessagePack for serde.
 //!
 //! rmp-serde, which writes it, compiles its whole reader again for each type that is read, and that
-//! would add half a megabyte to a game. Here each type gets only a small `match`.
+//! would add half a megabyte to a game. Here each type gets only the few lines that read its own kind.
+
+mod tokens;
 
 use serde::de::value::{BorrowedStrDeserializer, MapAccessDeserializer};
-use serde::de::{self, DeserializeSeed, Visitor};
+use serde::de::{self, DeserializeSeed, Expected, Visitor};
 use std::fmt;
+use tokens::{NIL, Token};
 
 /// The deepest nesting that a record may have.
 const MAX_DEPTH: usize = 32;
-
-const NIL: u8 = 0xc0;
 
 /// Why a record does not decode.
 #[derive(Debug)]
@@ -31,16 +32,10 @@ impl de::Error for Fault {
     }
 }
 
-enum Token<'a> {
-    Nil,
-    Bool(bool),
-    Unsigned(u64),
-    Signed(i64),
-    Float(f64),
-    Text(&'a str),
-    Bytes(&'a [u8]),
-    Array(usize),
-    Map(usize),
+#[cold]
+#[inline(never)]
+fn is_not(expected: &dyn Expected) -> Fault {
+    de::Error::custom(format_args!("a value is not {expected}"))
 }
 
 pub(crate) struct Reader<'a> {
@@ -55,48 +50,6 @@ impl<'a> Reader<'a> {
 
     pub(crate) fn is_at_end(&self) -> bool {
         self.rest.is_empty()
-    }
-
-    fn take(&mut self, count: usize) -> Result<&'a [u8], Fault> {
-        self.rest.split_off(..count).ok_or_else(|| Fault("it is cut short".into()))
-    }
-
-    /// A big-endian number of 2^`power` bytes.
-    fn number(&mut self, power: u8) -> Result<u64, Fault> {
-        Ok(self.take(1 << power)?.iter().fold(0, |number, &byte| number << 8 | u64::from(byte)))
-    }
-
-    fn text(&mut self, length: usize) -> Result<Token<'a>, Fault> {
-        str::from_utf8(self.take(length)?).map(Token::Text).map_err(de::Error::custom)
-    }
-
-    #[inline(never)]
-    fn token(&mut self) -> Result<Token<'a>, Fault> {
-        let marker = self.take(1)?[0];
-        let mut length = |first: u8| self.number(marker - first).map(|length| length as usize);
-        Ok(match marker {
-            0x00..=0x7f => Token::Unsigned(marker.into()),
-            0x80..=0x8f => Token::Map(usize::from(marker & 15)),
-            0x90..=0x9f => Token::Array(usize::from(marker & 15)),
-            0xa0..=0xbf => self.text(usize::from(marker & 31))?,
-            NIL => Token::Nil,
-            0xc2 | 0xc3 => Token::Bool(marker == 0xc3),
-            0xc4..=0xc6 => Token::Bytes(length(0xc4).and_then(|length| self.take(length))?),
-            0xca => Token::Float(f32::from_bits(self.number(2)? as u32).into()),
-            0xcb => Token::Float(f64::from_bits(self.number(3)?)),
-            0xcc..=0xcf => Token::Unsigned(self.number(marker - 0xcc)?),
-            0xd0..=0xd3 => {
-                let spare_bits = 64 - (8 << (marker - 0xd0));
-                Token::Signed(
-                    (self.number(marker - 0xd0)? << spare_bits).cast_signed() >> spare_bits,
-                )
-            }
-            0xd9..=0xdb => length(0xd9).and_then(|length| self.text(length))?,
-            0xdc | 0xdd => Token::Array(length(0xdb)?),
-            0xde | 0xdf => Token::Map(length(0xdd)?),
-            0xe0..=0xff => Token::Signed(marker.cast_signed().into()),
-            _ => return Err(Fault("it has a type that no record uses".into())),
-        })
     }
 
     #[inline(never)]
@@ -126,6 +79,7 @@ impl Items<'_, '_> {
 impl<'a> de::SeqAccess<'a> for Items<'_, 'a> {
     type Error = Fault;
 
+    #[inline(never)]
     fn next_element_seed<S: DeserializeSeed<'a>>(
         &mut self,
         seed: S,
@@ -139,6 +93,7 @@ impl<'a> de::SeqAccess<'a> for Items<'_, 'a> {
 impl<'a> de::MapAccess<'a> for Items<'_, 'a> {
     type Error = Fault;
 
+    #[inline(never)]
     fn next_key_seed<S: DeserializeSeed<'a>>(
         &mut self,
         seed: S,
@@ -149,6 +104,19 @@ impl<'a> de::MapAccess<'a> for Items<'_, 'a> {
     fn next_value_seed<S: DeserializeSeed<'a>>(&mut self, seed: S) -> Result<S::Value, Fault> {
         seed.deserialize(&mut *self.reader)
     }
+}
+
+/// Methods that take only some kinds of token.
+macro_rules! only {
+    ($($method:ident)+ => $takes:tt) => { $(only!(@one $method $takes);)+ };
+    (@one $method:ident { $($token:ident: $visit:ident),+ }) => {
+        fn $method<V: Visitor<'a>>(self, visitor: V) -> Result<V::Value, Fault> {
+            match self.token()? {
+                $(Token::$token(value) => visitor.$visit(value),)+
+                _ => Err(is_not(&visitor)),
+            }
+        }
+    };
 }
 
 impl<'a> de::Deserializer<'a> for &mut Reader<'a> {
@@ -177,20 +145,52 @@ impl<'a> de::Deserializer<'a> for &mut Reader<'a> {
         }
     }
 
-    /// A struct with fields is a map. Leaving out its other forms halves the code.
+    only!(deserialize_bool => { Bool: visit_bool });
+    only!(deserialize_u8 deserialize_u16 deserialize_u32 deserialize_u64
+        deserialize_i8 deserialize_i16 deserialize_i32 deserialize_i64
+        => { Unsigned: visit_u64, Signed: visit_i64 });
+    only!(deserialize_f32 deserialize_f64
+        => { Float: visit_f64, Unsigned: visit_u64, Signed: visit_i64 });
+    only!(deserialize_str deserialize_string deserialize_identifier
+        => { Text: visit_borrowed_str });
+    only!(deserialize_bytes deserialize_byte_buf => { Bytes: visit_borrowed_bytes });
+
     #[inline(never)]
-    fn deserialize_struct<V: Visitor<'a>>(
+    fn deserialize_seq<V: Visitor<'a>>(self, visitor: V) -> Result<V::Value, Fault> {
+        let Token::Array(count) = self.token()? else { return Err(is_not(&visitor)) };
+        let mut items = self.enter(count)?;
+        let value = visitor.visit_seq(&mut items)?;
+        items.leave().map(|()| value)
+    }
+
+    fn deserialize_tuple<V: Visitor<'a>>(self, _: usize, visitor: V) -> Result<V::Value, Fault> {
+        self.deserialize_seq(visitor)
+    }
+
+    fn deserialize_tuple_struct<V: Visitor<'a>>(
         self,
-        name: &'static str,
-        _: &'static [&'static str],
+        _: &'static str,
+        _: usize,
         visitor: V,
     ) -> Result<V::Value, Fault> {
-        let Token::Map(count) = self.token()? else {
-            return Err(de::Error::custom(format_args!("{name} is not a map")));
-        };
+        self.deserialize_seq(visitor)
+    }
+
+    #[inline(never)]
+    fn deserialize_map<V: Visitor<'a>>(self, visitor: V) -> Result<V::Value, Fault> {
+        let Token::Map(count) = self.token()? else { return Err(is_not(&visitor)) };
         let mut items = self.enter(count)?;
         let value = visitor.visit_map(&mut items)?;
         items.leave().map(|()| value)
+    }
+
+    fn deserialize_struct<V: Visitor<'a>>(
+        self,
+        _: &'static str,
+        _: &'static [&'static str],
+        visitor: V,
+    ) -> Result<V::Value, Fault> {
+        self.deserialize_map(visitor)
     }
 
     fn deserialize_option<V: Visitor<'a>>(self, visitor: V) -> Result<V::Value, Fault> {
@@ -235,8 +235,7 @@ impl<'a> de::Deserializer<'a> for &mut Reader<'a> {
 
     serde::forward_to_deserialize_any! {
         <V: Visitor<'a>>
-        bool i8 i16 i32 i64 u8 u16 u32 u64 f32 f64 char str string bytes byte_buf unit unit_struct
-        seq tuple tuple_struct map identifier ignored_any
+        char unit unit_struct ignored_any
     }
 }
 

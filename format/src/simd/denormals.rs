@@ -1,13 +1,17 @@
-//! Flushes denormal numbers to zero. A dying filter's state would otherwise pass through them, and
+//! Flushes denormal numbers to zero. A dying wave or filter would otherwise pass through them, and
 //! they cost many processors a hundred times as much as other numbers.
 
 #![allow(unsafe_code)]
 
 /// While this lives, the thread treats denormals as zero. It then puts the host's mode back.
-pub(crate) struct FlushDenormals(mode::Word);
+#[derive(Debug)]
+pub struct FlushDenormals(mode::Word);
 
 impl FlushDenormals {
-    pub(crate) fn new() -> Self {
+    /// Starts to flush on this thread.
+    #[must_use]
+    #[inline]
+    pub fn start() -> Self {
         let hosts = mode::get();
         mode::set(hosts | mode::FLUSH);
         Self(hosts)
@@ -15,6 +19,7 @@ impl FlushDenormals {
 }
 
 impl Drop for FlushDenormals {
+    #[inline]
     fn drop(&mut self) {
         mode::set(self.0);
     }
@@ -36,8 +41,8 @@ mod mode {
     }
 
     pub(super) fn set(word: Word) {
-        // SAFETY: the word is the thread's own but for `FLUSH`, and no index or pointer in this
-        // crate depends on whether a denormal is rounded to zero.
+        // SAFETY: the word is the thread's own but for `FLUSH`, and no index or pointer in a
+        // kernel depends on whether a denormal is rounded to zero.
         unsafe { asm!("ldmxcsr [{}]", in(reg) &raw const word, options(nostack)) };
     }
 }
@@ -58,8 +63,8 @@ mod mode {
     }
 
     pub(super) fn set(word: Word) {
-        // SAFETY: the word is the thread's own but for `FLUSH`, and no index or pointer in this
-        // crate depends on whether a denormal is rounded to zero.
+        // SAFETY: the word is the thread's own but for `FLUSH`, and no index or pointer in a
+        // kernel depends on whether a denormal is rounded to zero.
         unsafe { asm!("msr fpcr, {}", in(reg) word, options(nostack)) };
     }
 }
@@ -84,7 +89,7 @@ mod tests {
     #[test]
     fn denormals_are_flushed_only_while_the_guard_lives() {
         let halved = || black_box(black_box(f32::MIN_POSITIVE) * 0.5).to_bits();
-        let guard = FlushDenormals::new();
+        let guard = FlushDenormals::start();
         assert_eq!(halved(), 0);
         drop(guard);
         assert_ne!(halved(), 0);

@@ -1,5 +1,9 @@
-//! The choice of vector width, made once for the baker, the tracer and the runtime.
+//! What the vector kernels of the baker, the tracer and the runtime share: their width, and how
+//! they treat denormal numbers.
 
+mod denormals;
+
+pub use denormals::FlushDenormals;
 use std::sync::OnceLock;
 
 /// A set of vector instructions. Results are the same with each; only the speed differs.
