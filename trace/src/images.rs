@@ -26,12 +26,13 @@ impl Mirrors {
         &self.planes[..usize::from(self.order)]
     }
 
-    /// With one more reflection; `None` past [`MAX_ORDER`].
+    /// Adds a reflection, unless there are [`MAX_ORDER`] already.
     #[inline]
-    pub(crate) fn then(mut self, plane: u32) -> Option<Self> {
-        *self.planes.get_mut(usize::from(self.order))? = plane;
+    pub(crate) fn push(&mut self, plane: u32) -> bool {
+        let Some(last) = self.planes.get_mut(usize::from(self.order)) else { return false };
+        *last = plane;
         self.order += 1;
-        Some(self)
+        true
     }
 }
 
@@ -92,11 +93,10 @@ impl Scene {
             let mut mirrors = Mirrors::default();
             for _ in 0..order {
                 let Some(strike) = self.strike(ray) else { break };
-                let mirrors_at_all = spectrum::greatest(strike.surface.opaque.mirrored.share) > 0.0;
-                let Some(longer) = mirrors.then(strike.plane).filter(|_| mirrors_at_all) else {
+                let mirrors_at_all = spectrum::sum(strike.surface.opaque.mirrored.share) > 0.0;
+                if !(mirrors_at_all && mirrors.push(strike.plane)) {
                     break;
-                };
-                mirrors = longer;
+                }
                 found.push(mirrors);
                 ray = Ray::new(ray.at(strike.stop(&ray)), ray.direction.reflect(strike.normal));
             }

@@ -15,6 +15,7 @@ mod paths;
 mod ray;
 mod scene;
 mod spectrum;
+mod stream;
 mod tree;
 mod triangle;
 

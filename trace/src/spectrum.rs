@@ -2,9 +2,9 @@
 
 use std::array::from_fn;
 
-use sonobake_format::bands::Bands;
+use sonobake_format::bands::{BANDS, Bands};
 
-use crate::lanes::Lanes;
+use crate::lanes::{Lanes, Real, Row, each_lane};
 
 #[inline(always)]
 pub(crate) fn product(a: Bands, b: Bands) -> Bands {
@@ -16,44 +16,51 @@ pub(crate) fn scaled(a: Bands, factor: f32) -> Bands {
     a.map(|value| value * factor)
 }
 
-#[inline(always)]
-pub(crate) fn sum(a: Bands) -> f32 {
-    reduce(a, |a, b| a + b)
-}
+/// Energy below this is far too small to hear, and is dropped before it is a slow denormal number.
+pub(crate) const NEGLIGIBLE: f32 = 1e-20;
 
-#[inline(always)]
-pub(crate) fn greatest(a: Bands) -> f32 {
-    reduce(a, |a, b| if a > b { a } else { b })
-}
-
-/// Drops what is far too small to hear, before it becomes a slow denormal number.
 #[inline(always)]
 pub(crate) fn flushed(a: Bands) -> Bands {
-    a.map(|value| if value > 1e-20 { value } else { 0.0 })
+    a.map(|value| if value > NEGLIGIBLE { value } else { 0.0 })
 }
 
-/// `exp(-rates * distance)`, within 0.1%.
+/// `exp(-rates * distances)`, within 0.1%.
 #[inline(always)]
-pub(crate) fn decay<L: Lanes>(rates: Bands, distance: f32) -> Bands {
-    let x = L::load(&rates) * L::splat(0.25 * distance);
-    if L::splat(0.5).lt(x) != 0 {
-        return exact_decay(rates, distance);
-    }
-    let one = L::splat(1.0);
+pub(crate) fn decay<L: Lanes>(rates: L, distances: L) -> L {
+    let (x, one) = (rates * (L::splat(0.25) * distances), L::splat(1.0));
     let series = one
         + x * (one + x * (L::splat(0.5) + x * (L::splat(1.0 / 6.0) + x * L::splat(1.0 / 24.0))));
-    (one / ((series * series) * (series * series))).row()
+    let near = one / ((series * series) * (series * series));
+    match L::splat(0.5).lt(x) {
+        0 => near,
+        far => L::load(&with_exact(near.row(), x.row(), far)),
+    }
 }
 
 #[cold]
-fn exact_decay(rates: Bands, distance: f32) -> Bands {
-    rates.map(|rate| libm::expf(-rate * distance))
+fn with_exact(mut decays: Row, quarters: Row, mask: u32) -> Row {
+    each_lane(mask).for_each(|lane| decays[lane] = libm::expf(-4.0 * quarters[lane]));
+    decays
+}
+
+/// Joins the bands pair by pair, in an order that is the same for one ray and for a row of them.
+macro_rules! reduce {
+    ($a:expr, $join:path) => {
+        $join(
+            $join($join($a[0], $a[4]), $join($a[2], $a[6])),
+            $join($join($a[1], $a[5]), $join($a[3], $a[7])),
+        )
+    };
 }
 
 #[inline(always)]
-fn reduce(a: Bands, join: impl Fn(f32, f32) -> f32) -> f32 {
-    let half: [f32; 4] = from_fn(|band| join(a[band], a[band + 4]));
-    join(join(half[0], half[2]), join(half[1], half[3]))
+pub(crate) fn sum<R: Real>(a: [R; BANDS]) -> R {
+    reduce!(a, R::add)
+}
+
+#[inline(always)]
+pub(crate) fn greatest<L: Lanes>(a: [L; BANDS]) -> L {
+    reduce!(a, L::max)
 }
 
 #[cfg(test)]
@@ -68,7 +75,7 @@ mod tests {
 
         #[inline(always)]
         fn run<L: Lanes>(self) -> Bands {
-            decay::<L>(self.0, self.1)
+            decay(L::load(&self.0), L::splat(self.1)).row()
         }
     }
 

@@ -3,6 +3,7 @@
 use glam::Vec3;
 
 use crate::lanes::{LANES, Lanes, Row};
+use crate::stream::{Column, Stream};
 use crate::triangle::{self, Corners};
 use crate::{Hit, Ray};
 
@@ -42,25 +43,45 @@ impl Leaf {
         })
     }
 
+    /// A triangle's id, and the normal of its front.
+    #[inline(always)]
+    pub(super) fn face(&self, lane: usize) -> (u32, Vec3) {
+        let [x, y, z] = &self.normal;
+        (self.ids[lane], Vec3::new(x[lane], y[lane], z[lane]))
+    }
+
     #[inline(always)]
     pub(super) fn hit(&self, lane: usize, distance: f32, direction: Vec3) -> Hit {
-        let [x, y, z] = &self.normal;
-        let normal = Vec3::new(x[lane], y[lane], z[lane]);
+        let (triangle, normal) = self.face(lane);
         let along = normal.dot(direction);
         Hit {
             distance,
-            triangle: self.ids[lane],
+            triangle,
             normal: normal * 1.0_f32.copysign(-along),
             front: along.is_sign_negative(),
         }
     }
 }
 
+/// An index that needs no check.
+#[derive(Clone, Copy)]
+enum Axis {
+    X,
+    Y,
+    Z,
+}
+
+/// For each axis that a ray may run mostly along, the order that puts it last. The fourth is spare.
+static RENAMED: [[Axis; 3]; 4] = {
+    use Axis::{X, Y, Z};
+    [[Y, Z, X], [Z, X, Y], [X, Y, Z], [X, Y, Z]]
+};
+
 /// A ray as the triangle test needs it: axes renamed so that it runs mostly along the third,
 /// and the shear that makes it run exactly so (Woop, Benthin and Wald, "Watertight ray/triangle
 /// intersection", 2013).
 pub(super) struct Sheared<L> {
-    axes: [usize; 3],
+    axes: [Axis; 3],
     origin: [L; 3],
     shear: [L; 2],
     /// The reciprocal of the direction's third component.
@@ -73,9 +94,9 @@ impl<L: Lanes> Sheared<L> {
         let size = ray.direction.abs();
         let along_z = (size.z > size.x) & (size.z > size.y);
         let longest = if along_z { 2 } else { usize::from(size.y > size.x) };
-        let axes = [[1, 2, 0], [2, 0, 1], [0, 1, 2]][longest];
+        let axes = RENAMED[longest];
         let (origin, direction) = (ray.origin.to_array(), ray.direction.to_array());
-        let [x, y, z] = axes;
+        let [x, y, z] = axes.map(|axis| axis as usize);
         let scale = 1.0 / direction[z];
         Self {
             axes,
@@ -88,7 +109,7 @@ impl<L: Lanes> Sheared<L> {
     /// A corner across the ray and along it. A corner that triangles share rounds alike in each.
     #[inline(always)]
     fn project(&self, leaf: &Leaf, corner: usize) -> [L; 3] {
-        let [x, y, z] = self.axes;
+        let [x, y, z] = self.axes.map(|axis| axis as usize);
         let x = L::load(&leaf.corners[x][corner]) - self.origin[0];
         let y = L::load(&leaf.corners[y][corner]) - self.origin[1];
         let z = L::load(&leaf.corners[z][corner]) - self.origin[2];
@@ -108,11 +129,64 @@ impl<L: Lanes> Sheared<L> {
         let inside = zero.le(u.min(v).min(w)) | u.max(v).max(w).le(zero);
 
         // The distance comes from the plane, since the edges' values are too coarse on a sliver.
-        let [x, y, z] = self.axes;
+        let [x, y, z] = self.axes.map(|axis| axis as usize);
         let (x, y, z) =
             (L::load(&leaf.normal[x]), L::load(&leaf.normal[y]), L::load(&leaf.normal[z]));
         let slope = x * self.shear[0] + y * self.shear[1] + z;
         let distance = (a[2] + (x * a[0] + y * a[1]) / slope) * self.scale;
         (distance, inside & zero.lt(distance) & distance.le(L::splat(reach)))
     }
+}
+
+/// The rays of a stream, each [`Sheared`].
+#[derive(Default)]
+pub(super) struct ShearedStream {
+    /// The axis that each runs mostly along, in the bits of a float.
+    longest: Column,
+    origin: [Column; 3],
+    shear: [Column; 2],
+    scale: Column,
+}
+
+impl ShearedStream {
+    #[inline(always)]
+    pub(super) fn set<L: Lanes>(&mut self, rays: &Stream) {
+        for row in rays.rows() {
+            let (origin, direction) = (rays.origin.load::<L>(row), rays.direction.load::<L>(row));
+            let size = [direction.x.abs(), direction.y.abs(), direction.z.abs()];
+            let [x, y, z] = renamed(size, [direction.x, direction.y, direction.z]);
+            let scale = L::splat(1.0) / z;
+            self.scale.store(row, scale);
+            self.shear[0].store(row, x * scale);
+            self.shear[1].store(row, y * scale);
+            let origin = renamed(size, [origin.x, origin.y, origin.z]);
+            for (column, origin) in self.origin.iter_mut().zip(origin) {
+                column.store(row, origin);
+            }
+            let [x, y, z] = [0, 1, 2].map(f32::from_bits);
+            self.longest.store(row, renamed(size, [L::splat(x), L::splat(y), L::splat(z)])[2]);
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn get<L: Lanes>(&self, ray: usize) -> Sheared<L> {
+        let ([x, y, z], [u, v]) = (&self.origin, &self.shear);
+        Sheared {
+            axes: RENAMED[self.longest[ray].to_bits() as usize % RENAMED.len()],
+            origin: [L::splat(x[ray]), L::splat(y[ray]), L::splat(z[ray])],
+            shear: [L::splat(u[ray]), L::splat(v[ray])],
+            scale: L::splat(self.scale[ray]),
+        }
+    }
+}
+
+/// In each lane, a vector's components in the order that puts the greatest of `size` last.
+#[inline(always)]
+fn renamed<L: Lanes>(size: [L; 3], [x, y, z]: [L; 3]) -> [L; 3] {
+    let others = size[0].max(size[1]);
+    [
+        others.if_less(size[2], x, size[0].if_less(size[1], z, y)),
+        others.if_less(size[2], y, size[0].if_less(size[1], x, z)),
+        others.if_less(size[2], z, size[0].if_less(size[1], y, x)),
+    ]
 }

@@ -2,18 +2,20 @@
 
 mod leaf;
 mod query;
+mod stream;
 #[cfg(test)]
 mod tests;
 
 use glam::Vec3;
 use sonobake_format::bounds::Bounds;
 
-use crate::lanes::{Kernel, Lanes, Supported};
+use crate::lanes::Supported;
 use crate::tree::Tree;
 use crate::triangle::{self, Corners};
 use crate::{Hit, Ray};
 use leaf::Leaf;
 use query::{Collector, Each, Found, Query};
+pub(crate) use stream::Scratch;
 
 /// A bounding volume hierarchy over two-sided triangles.
 ///
@@ -119,13 +121,6 @@ impl Bvh {
     /// Calls `visit` with every triangle that the ray meets, in no useful order.
     pub(crate) fn each_hit(&self, ray: Ray, mut visit: impl FnMut(Hit)) {
         self.ask(&ray, Each(|found: Found| visit(found.to_hit(self, &ray))));
-    }
-
-    /// [`closest_hit`](Self::closest_hit) for a caller that is itself a kernel.
-    #[inline(always)]
-    pub(crate) fn closest_hit_in<L: Lanes>(&self, ray: &Ray) -> Option<Hit> {
-        let found: Found = Query { bvh: self, ray, collector: None }.run::<L>()?;
-        Some(found.to_hit(self, ray))
     }
 
     /// Keeps the kernels in this crate, where `closest_hit` is inlined into another.

@@ -5,6 +5,7 @@
 #![allow(unsafe_code)]
 
 mod portable;
+mod vector;
 #[cfg(target_arch = "x86_64")]
 mod x86;
 
@@ -13,26 +14,57 @@ use std::ops::{Add, Div, Mul, Sub};
 
 use sonobake_format::simd::Width;
 
+pub(crate) use vector::Vector;
+
 /// The number of lanes: children in a node, and items in a leaf.
 pub(crate) const LANES: usize = 8;
 
 /// One number for each lane.
 pub(crate) type Row = [f32; LANES];
 
-/// Eight floats in registers. Comparisons give a bit for each lane, and are false for NaN.
-pub(crate) trait Lanes:
+/// One float, or one in each lane.
+pub(crate) trait Real:
     Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> + Div<Output = Self>
 {
     fn splat(value: f32) -> Self;
+    fn sqrt(self) -> Self;
+}
+
+impl Real for f32 {
+    #[inline(always)]
+    fn splat(value: f32) -> Self {
+        value
+    }
+
+    #[inline(always)]
+    fn sqrt(self) -> Self {
+        self.sqrt()
+    }
+}
+
+/// Eight floats in registers. Comparisons give a bit for each lane, and are false for NaN.
+pub(crate) trait Lanes: Real {
     fn load(row: &Row) -> Self;
     fn row(self) -> Row;
-    fn sqrt(self) -> Self;
+    /// The size of `self` with the sign of `sign`.
+    fn copysign(self, sign: Self) -> Self;
     /// `self` where it is smaller, else `other`.
     fn min(self, other: Self) -> Self;
     /// `self` where it is greater, else `other`.
     fn max(self, other: Self) -> Self;
     fn lt(self, other: Self) -> u32;
     fn le(self, other: Self) -> u32;
+
+    /// `then` where `self` is less than `other`, else `otherwise`.
+    fn if_less(self, other: Self, then: Self, otherwise: Self) -> Self;
+
+    /// The first number of each row, then the second of each, and so on.
+    fn transpose(rows: &[Row; LANES]) -> [Self; LANES];
+
+    #[inline(always)]
+    fn abs(self) -> Self {
+        self.copysign(Self::splat(0.0))
+    }
 
     /// The smallest of the lanes in `mask`, and the lanes in `mask` that hold it.
     fn least(self, mask: u32) -> (f32, u32);

@@ -1,9 +1,10 @@
 //! Lanes as plain arrays, which the compiler turns into SSE2 or NEON.
 
 use std::array::from_fn;
+use std::hint::select_unpredictable;
 use std::ops::{Add, Div, Mul, Sub};
 
-use super::{Entered, Kernel, LANES, Lanes, Row, Slots, each_lane};
+use super::{Entered, Kernel, LANES, Lanes, Real, Row, Slots, each_lane};
 
 #[inline(never)]
 pub(super) fn run<K: Kernel>(kernel: K) -> K::Output {
@@ -38,12 +39,19 @@ macro_rules! operators {
 }
 operators!(Add add, Sub sub, Mul mul, Div div);
 
-impl Lanes for Portable {
+impl Real for Portable {
     #[inline(always)]
     fn splat(value: f32) -> Self {
         Self([value; LANES])
     }
 
+    #[inline(always)]
+    fn sqrt(self) -> Self {
+        Self(self.0.map(f32::sqrt))
+    }
+}
+
+impl Lanes for Portable {
     #[inline(always)]
     fn load(row: &Row) -> Self {
         Self(*row)
@@ -55,8 +63,8 @@ impl Lanes for Portable {
     }
 
     #[inline(always)]
-    fn sqrt(self) -> Self {
-        Self(self.0.map(f32::sqrt))
+    fn copysign(self, sign: Self) -> Self {
+        self.zip(sign, f32::copysign)
     }
 
     #[inline(always)]
@@ -77,6 +85,18 @@ impl Lanes for Portable {
     #[inline(always)]
     fn le(self, other: Self) -> u32 {
         self.mask(other, |a, b| a <= b)
+    }
+
+    #[inline(always)]
+    fn if_less(self, other: Self, then: Self, otherwise: Self) -> Self {
+        Self(from_fn(|lane| {
+            select_unpredictable(self.0[lane] < other.0[lane], then.0[lane], otherwise.0[lane])
+        }))
+    }
+
+    #[inline(always)]
+    fn transpose(rows: &[Row; LANES]) -> [Self; LANES] {
+        from_fn(|column| Self(from_fn(|lane| rows[lane][column])))
     }
 
     #[inline(always)]

@@ -3,7 +3,7 @@
 use std::arch::x86_64::*;
 use std::ops::{Add, Div, Mul, Sub};
 
-use super::{Entered, Kernel, LANES, Lanes, Row, Slots};
+use super::{Entered, Kernel, LANES, Lanes, Real, Row, Slots};
 
 #[target_feature(enable = "avx2,bmi1,popcnt")]
 pub(super) fn run_avx2<K: Kernel>(kernel: K) -> K::Output {
@@ -59,13 +59,21 @@ impl<const MASKS: bool> Avx<MASKS> {
     }
 }
 
-impl<const MASKS: bool> Lanes for Avx<MASKS> {
+impl<const MASKS: bool> Real for Avx<MASKS> {
     #[inline(always)]
     fn splat(value: f32) -> Self {
         // SAFETY: the type implies AVX2.
         Self(unsafe { _mm256_set1_ps(value) })
     }
 
+    #[inline(always)]
+    fn sqrt(self) -> Self {
+        // SAFETY: the type implies AVX2.
+        Self(unsafe { _mm256_sqrt_ps(self.0) })
+    }
+}
+
+impl<const MASKS: bool> Lanes for Avx<MASKS> {
     #[inline(always)]
     fn load(row: &Row) -> Self {
         // SAFETY: the type implies AVX2, and a row is eight floats.
@@ -79,9 +87,12 @@ impl<const MASKS: bool> Lanes for Avx<MASKS> {
     }
 
     #[inline(always)]
-    fn sqrt(self) -> Self {
+    fn copysign(self, sign: Self) -> Self {
         // SAFETY: the type implies AVX2.
-        Self(unsafe { _mm256_sqrt_ps(self.0) })
+        Self(unsafe {
+            let bit = _mm256_set1_ps(-0.0);
+            _mm256_or_ps(_mm256_andnot_ps(bit, self.0), _mm256_and_ps(bit, sign.0))
+        })
     }
 
     #[inline(always)]
@@ -104,6 +115,39 @@ impl<const MASKS: bool> Lanes for Avx<MASKS> {
     #[inline(always)]
     fn le(self, other: Self) -> u32 {
         self.compare::<_CMP_LE_OQ>(other)
+    }
+
+    #[inline(always)]
+    fn if_less(self, other: Self, then: Self, otherwise: Self) -> Self {
+        // SAFETY: the type implies AVX2.
+        Self(unsafe {
+            _mm256_blendv_ps(otherwise.0, then.0, _mm256_cmp_ps::<_CMP_LT_OQ>(self.0, other.0))
+        })
+    }
+
+    #[inline(always)]
+    fn transpose(rows: &[Row; LANES]) -> [Self; LANES] {
+        let mut columns = [Self::splat(0.0); LANES];
+        for first in [0, 4] {
+            // SAFETY: the type implies AVX2, and each load takes four of a row's eight floats.
+            unsafe {
+                let mut pairs = [_mm256_setzero_ps(); 4];
+                for (row, pair) in pairs.iter_mut().enumerate() {
+                    *pair = _mm256_loadu2_m128(
+                        rows[row + 4][first..].as_ptr(),
+                        rows[row][first..].as_ptr(),
+                    );
+                }
+                let [a, b, c, d] = pairs;
+                let (low, high) = (_mm256_unpacklo_ps(a, b), _mm256_unpackhi_ps(a, b));
+                let (next_low, next_high) = (_mm256_unpacklo_ps(c, d), _mm256_unpackhi_ps(c, d));
+                columns[first] = Self(_mm256_shuffle_ps::<0x44>(low, next_low));
+                columns[first + 1] = Self(_mm256_shuffle_ps::<0xee>(low, next_low));
+                columns[first + 2] = Self(_mm256_shuffle_ps::<0x44>(high, next_high));
+                columns[first + 3] = Self(_mm256_shuffle_ps::<0xee>(high, next_high));
+            }
+        }
+        columns
     }
 
     #[inline(always)]

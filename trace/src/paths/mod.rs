@@ -2,7 +2,10 @@
 
 mod arrival;
 mod batch;
-mod path;
+mod catch;
+mod flight;
+mod leave;
+mod rain;
 mod receivers;
 mod sampling;
 
@@ -12,23 +15,19 @@ use std::ops::Range;
 use glam::Vec3;
 use sonobake_format::air::Air;
 use sonobake_format::bands::{BANDS, Bands};
-use sonobake_format::units::{NEAREST_M, SPEED_OF_SOUND};
+use sonobake_format::units::SPEED_OF_SOUND;
 
 use crate::Scene;
 use crate::lanes::{Lanes, Supported};
-use crate::scene::Strike;
-use crate::spectrum::{decay, product, scaled, sum};
+use crate::scene::{Outcomes, Surface};
+use crate::spectrum::{decay, scaled};
 pub use arrival::{Arrival, Stats};
 use batch::Batch;
-use path::Path;
-use receivers::Chord;
 pub use receivers::Receivers;
 pub(crate) use sampling::Launcher;
 
-/// The first reflections rain on every receiver. Each later one rains on no more than
-/// `MOST_DROPS`, taken by chance, and the harder for it.
-const FULL_RAIN_ORDERS: u32 = 2;
-const MOST_DROPS: usize = 4;
+/// Where arrivals go.
+type Sink<'a> = &'a mut dyn FnMut(&Arrival);
 
 /// How rays are followed.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -85,122 +84,22 @@ impl<'a> Tracer<'a> {
         Supported::chosen().run(Batch { tracer: self, origin, seed, rays, sink })
     }
 
-    /// Takes a ray to the face that it has struck, and away from it. Returns whether it goes on.
     #[inline(always)]
-    fn reflect<L: Lanes>(
-        &self,
-        path: &mut Path,
-        strike: &Strike<'_>,
-        ear: &mut Ear<'_>,
-        stats: &mut Stats,
-    ) -> bool {
-        if path.order > 0 {
-            let weight = sum(path.energy);
-            stats.free_path_sum += f64::from(weight * strike.distance);
-            stats.free_path_weight += f64::from(weight);
-        }
-        let distance = path.ray.reach;
-        path.advance(distance);
-        path.energy = product(path.energy, decay::<L>(self.air, distance));
-        path.ray.reach = self.settings.longest_s * SPEED_OF_SOUND - path.length;
-        let strike = Strike { distance: strike.distance - distance, ..*strike };
-        let surface = strike.surface;
-        let outcomes =
-            if self.settings.transmission { &surface.permeable } else { &surface.opaque };
-        if self.settings.rain {
-            self.rain::<L>(path, &strike, outcomes.scattered.share, ear);
-        }
-        path.leave::<L>(self.scene, &strike, outcomes);
-        path.survives::<L>()
+    fn longest_m(&self) -> f32 {
+        self.settings.longest_s * SPEED_OF_SOUND
     }
 
-    /// A sphere's energy density is the length of the rays within it over its volume.
     #[inline(always)]
-    fn pass_receivers<L: Lanes>(&self, path: &mut Path, ear: &mut Ear<'_>) {
-        self.receivers.cut::<L>(&path.ray, &mut ear.chords);
-        for &Chord { receiver, start, length } in ear.chords.iter() {
-            let sphere = &self.receivers.spheres()[receiver as usize];
-            // One random point stands for the chord, in the test of what the centre sees.
-            let point = path.ray.at(start + length * path.observing.unit());
-            let is_near =
-                point.distance_squared(sphere.centre) <= sphere.clearance * sphere.clearance;
-            if !(is_near || self.scene.is_clear(sphere.centre, point)) {
-                continue;
-            }
-            let further = path.ray.at(-path.run).distance(sphere.centre) - path.run;
-            (ear.sink)(&Arrival {
-                ray: path.index,
-                receiver,
-                length: path.length + further,
-                energy: scaled(
-                    product(path.energy, decay::<L>(self.air, further.max(0.0))),
-                    length * sphere.gain,
-                ),
-                heading: path.ray.direction,
-                launch: path.launch,
-                order: path.order,
-                transmitted: path.transmitted,
-                mirrors: path.mirrors,
-            });
-        }
+    fn outcomes<'b>(&self, surface: &'b Surface) -> &'b Outcomes {
+        if self.settings.transmission { &surface.permeable } else { &surface.opaque }
     }
 
-    /// Lambert's law gives cos/π of the scattered energy to each steradian, where the source
-    /// gave 1/4π of its own.
+    /// What the air leaves of some energy after `distance` metres.
     #[inline(always)]
-    fn rain<L: Lanes>(
-        &self,
-        path: &mut Path,
-        strike: &Strike<'_>,
-        scattered: Bands,
-        ear: &mut Ear<'_>,
-    ) {
-        let energy = product(path.energy, scattered);
-        if sum(energy) == 0.0 {
-            return;
+    fn through_air<L: Lanes>(&self, energy: Bands, distance: f32) -> Bands {
+        if self.settings.air.is_none() {
+            return energy;
         }
-        let spheres = self.receivers.spheres();
-        let stride = if path.order < FULL_RAIN_ORDERS {
-            1
-        } else {
-            spheres.len().div_ceil(MOST_DROPS).max(1)
-        };
-        let first = if stride > 1 { (path.observing.unit() * stride as f32) as usize } else { 0 };
-        for receiver in (first..spheres.len()).step_by(stride) {
-            let sphere = &spheres[receiver];
-            let (heading, distance) = (sphere.centre - path.ray.origin).normalize_and_length();
-            let cosine = heading.dot(strike.normal);
-            if !(cosine > 0.0
-                && sphere.gain > 0.0
-                && self.scene.is_clear(path.ray.origin, sphere.centre))
-            {
-                continue;
-            }
-            // Beside a wall, the few rays that land nearest would outweigh all others. Lifting the
-            // receiver off the wall spreads the same total over more of them.
-            let height = cosine * distance;
-            let lifted = height.max(NEAREST_M);
-            let square = distance * distance - height * height + lifted * lifted;
-            (ear.sink)(&Arrival {
-                ray: path.index,
-                receiver: receiver as u32,
-                length: path.length + distance,
-                energy: scaled(
-                    product(energy, decay::<L>(self.air, distance)),
-                    4.0 * stride as f32 * lifted / (square * square.sqrt()),
-                ),
-                heading,
-                launch: path.launch,
-                order: path.order + 1,
-                transmitted: path.transmitted,
-                mirrors: None,
-            });
-        }
+        (L::load(&energy) * decay(L::load(&self.air), L::splat(distance))).row()
     }
-}
-
-/// Where arrivals go.
-struct Ear<'a> {
-    chords: Vec<Chord>,
-    sink: &'a mut dyn FnMut(&Arrival),
 }

@@ -6,8 +6,9 @@ use glam::Vec3;
 use sonobake_format::bounds::Bounds;
 use sonobake_format::harmonics::spiral_direction;
 
-use crate::lanes::{LANES, Lanes, Row, each_lane};
-use crate::tree::{Tree, Visitor};
+use crate::lanes::{LANES, Lanes, Row, Vector, each_lane};
+use crate::stream::{RaySet, Stream};
+use crate::tree::{Stacks, StreamVisitor, Tree};
 use crate::{Ray, Scene};
 
 /// The rays that measure how much of a sphere its centre sees.
@@ -46,9 +47,20 @@ struct Leaf {
 /// The part of a ray that lies in one sphere, by distances along the ray.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Chord {
+    pub(super) ray: usize,
     pub(super) receiver: u32,
     pub(super) start: f32,
     pub(super) length: f32,
+}
+
+/// The chords of one ray in the spheres of one leaf: those of the lanes in `mask`.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Cut {
+    start: Row,
+    length: Row,
+    ray: u32,
+    leaf: u32,
+    mask: u32,
 }
 
 impl Receivers {
@@ -72,15 +84,22 @@ impl Receivers {
         &self.spheres
     }
 
-    /// Replaces `chords` with those of `ray`.
+    /// Hands `each` the chords of the `wanted` rays. The rest is room to work in.
     #[inline(always)]
-    pub(super) fn cut<L: Lanes>(&self, ray: &Ray, chords: &mut Vec<Chord>) {
-        chords.clear();
-        let mut cutter = Cutter { receivers: self, ray, chords };
-        if self.leaves.len() == 1 {
-            Visitor::<L>::visit(&mut cutter, 0, ray.reach);
-        } else {
-            self.tree.traverse::<L>(ray, &mut cutter);
+    pub(super) fn cut<L: Lanes>(
+        &self,
+        (rays, wanted): (&Stream, RaySet),
+        (stacks, cuts): (&mut Stacks, &mut Vec<Cut>),
+        mut each: impl FnMut(Chord),
+    ) {
+        let mut cutter = Cutter { leaves: &self.leaves, rays, cuts, count: 0 };
+        self.tree.traverse_all::<L>(rays, wanted, stacks, &mut cutter);
+        for cut in &cutter.cuts[..cutter.count] {
+            let (ray, ids) = (cut.ray as usize, &self.leaves[cut.leaf as usize].ids);
+            for lane in each_lane(cut.mask) {
+                let (start, length) = (cut.start[lane], cut.length[lane]);
+                each(Chord { ray, receiver: ids[lane], start, length });
+            }
         }
     }
 }
@@ -121,35 +140,31 @@ impl Leaf {
 }
 
 struct Cutter<'a> {
-    receivers: &'a Receivers,
-    ray: &'a Ray,
-    chords: &'a mut Vec<Chord>,
+    leaves: &'a [Leaf],
+    rays: &'a Stream,
+    /// The first `count` are kept, and the next is written over until it has a chord.
+    cuts: &'a mut Vec<Cut>,
+    count: usize,
 }
 
-impl<L: Lanes> Visitor<L> for Cutter<'_> {
+impl<L: Lanes> StreamVisitor<L> for Cutter<'_> {
     #[inline(always)]
-    fn visit(&mut self, leaf: usize, reach: f32) -> Option<f32> {
-        let leaf = &self.receivers.leaves[leaf];
-        let Ray { origin, direction, .. } = *self.ray;
-        let x = L::load(&leaf.centre[0]) - L::splat(origin.x);
-        let y = L::load(&leaf.centre[1]) - L::splat(origin.y);
-        let z = L::load(&leaf.centre[2]) - L::splat(origin.z);
-        let (dx, dy, dz) = (L::splat(direction.x), L::splat(direction.y), L::splat(direction.z));
-        let along = x * dx + y * dy + z * dz;
-        let (x, y, z) = (x - along * dx, y - along * dy, z - along * dz);
-        let radius = L::load(&leaf.radius);
-        let zero = L::splat(0.0);
-        let half = (radius * radius - (x * x + y * y + z * z)).max(zero).sqrt();
+    fn visit(&mut self, ray: usize, leaf: usize, reach: f32) -> f32 {
+        let Leaf { centre: [x, y, z], radius, .. } = &self.leaves[leaf];
+        let centre = Vector { x: L::load(x), y: L::load(y), z: L::load(z) };
+        let offset = centre - Vector::splat(self.rays.origin.get(ray));
+        let direction = Vector::splat(self.rays.direction.get(ray));
+        let along = offset.dot(direction);
+        let (across, radius, zero) = (offset - direction * along, L::load(radius), L::splat(0.0));
+        let half = (radius * radius - across.dot(across)).max(zero).sqrt();
         let (start, end) = ((along - half).max(zero), (along + half).min(L::splat(reach)));
         let mask = start.lt(end) & zero.lt(half);
-        let (start, length) = (start.row(), (end - start).row());
-        for lane in each_lane(mask) {
-            self.chords.push(Chord {
-                receiver: leaf.ids[lane],
-                start: start[lane],
-                length: length[lane],
-            });
+        if self.count >= self.cuts.len() {
+            self.cuts.resize(2 * self.count + LANES, Cut::default());
         }
-        Some(reach)
+        let (start, length) = (start.row(), (end - start).row());
+        self.cuts[self.count] = Cut { start, length, ray: ray as u32, leaf: leaf as u32, mask };
+        self.count += usize::from(mask != 0);
+        reach
     }
 }

@@ -1,11 +1,14 @@
 //! The random choices of a path. They use plain arithmetic only, which rounds alike everywhere.
 
 use std::f32::consts::FRAC_PI_2;
+use std::hint::select_unpredictable;
 
 use glam::Vec3;
 use rand::{Rng, SeedableRng};
 use rand_pcg::Pcg64Mcg;
 use sonobake_format::bands::BANDS;
+
+use crate::lanes::{Lanes, Real, Vector};
 
 /// The choices with which each ray of one seed starts. Each is uniform for any one ray, and is
 /// spread evenly over a run of rays: directions by Sobol's sequence, the others by irrational steps.
@@ -53,7 +56,14 @@ impl Launcher {
     }
 }
 
+#[derive(Clone)]
 pub(super) struct Dice(Pcg64Mcg);
+
+impl Default for Dice {
+    fn default() -> Self {
+        Self(Pcg64Mcg::new(0))
+    }
+}
 
 impl Dice {
     /// From 0 up to, but not including, 1.
@@ -62,16 +72,29 @@ impl Dice {
         unit(self.0.next_u32())
     }
 
-    /// A direction by Lambert's law: as likely as its cosine with `normal` is large.
+    /// Two such numbers. They count as drawn only if they are `wanted`, which takes no branch.
     #[inline(always)]
-    pub(super) fn lambert(&mut self, normal: Vec3) -> Vec3 {
-        let bits = self.0.next_u64();
-        let (sin, cos) = on_circle(unit(bits as u32));
-        let square = unit((bits >> 32) as u32);
-        let radius = square.sqrt();
-        let (u, v) = normal.any_orthonormal_pair();
-        u * (radius * cos) + v * (radius * sin) + normal * (1.0 - square).sqrt()
+    pub(super) fn two_units(&mut self, wanted: bool) -> [f32; 2] {
+        let mut later = self.0.clone();
+        let bits = later.next_u64();
+        self.0 = select_unpredictable(wanted, later, self.0.clone());
+        [unit(bits as u32), unit((bits >> 32) as u32)]
     }
+}
+
+/// Directions by Lambert's law, each as likely as its cosine with `normal` is large, from two
+/// uniform numbers. The tangents are those of Duff et al., "Building an orthonormal basis,
+/// revisited", 2017.
+#[inline(always)]
+pub(super) fn lambert<L: Lanes>(normal: Vector<L>, [turn, square]: [L; 2]) -> Vector<L> {
+    let (Vector { x, y, z }, zero, one) = (normal, L::splat(0.0), L::splat(1.0));
+    let sign = one.copysign(z);
+    let a = L::splat(-1.0) / (sign + z);
+    let b = x * y * a;
+    let u = Vector { x: one + sign * x * x * a, y: sign * b, z: zero - sign * x };
+    let v = Vector { x: b, y: sign + y * y * a, z: zero - y };
+    let ((sin, cos), radius) = (on_circle(turn), square.sqrt());
+    u * (radius * cos) + v * (radius * sin) + normal * (one - square).sqrt()
 }
 
 #[inline(always)]
@@ -82,12 +105,16 @@ fn unit(bits: u32) -> f32 {
 /// The sine and cosine of an angle that goes once round as `turn` goes from 0 to 1: a series for
 /// a quarter of the angle, doubled twice.
 #[inline(always)]
-fn on_circle(turn: f32) -> (f32, f32) {
-    let x = (turn - 0.5) * FRAC_PI_2;
+fn on_circle<R: Real>(turn: R) -> (R, R) {
+    let (x, one) = ((turn - R::splat(0.5)) * R::splat(FRAC_PI_2), R::splat(1.0));
     let xx = x * x;
-    let sin = x * (1.0 - xx * (1.0 / 6.0 - xx * (1.0 / 120.0 - xx * (1.0 / 5040.0))));
-    let double = |(sin, cos): (f32, f32)| (2.0 * sin * cos, cos * cos - sin * sin);
-    double(double((sin, (1.0 - sin * sin).sqrt())))
+    let rest = R::splat(1.0 / 120.0) - xx * R::splat(1.0 / 5040.0);
+    let mut sin = x * (one - xx * (R::splat(1.0 / 6.0) - xx * rest));
+    let mut cos = (one - sin * sin).sqrt();
+    for _ in 0..2 {
+        (sin, cos) = (R::splat(2.0) * sin * cos, cos * cos - sin * sin);
+    }
+    (sin, cos)
 }
 
 #[cfg(test)]

@@ -46,20 +46,21 @@ impl Strike<'_> {
 }
 
 #[derive(Debug, Clone, Copy)]
-struct Face {
-    surface: u32,
-    plane: u32,
-    skin: f32,
+pub(super) struct Face {
+    pub(super) surface: u32,
+    pub(super) plane: u32,
+    pub(super) skin: f32,
     /// Whether a face of another material lies on top of this one.
-    contested: bool,
+    pub(super) contested: bool,
 }
 
 #[derive(Debug, Clone)]
 pub(super) struct Body {
     pub(super) bvh: Bvh,
     pub(super) planes: Vec<Plane>,
-    faces: Vec<Face>,
-    surfaces: Vec<Surface>,
+    pub(super) faces: Vec<Face>,
+    /// One for each material, and last one that absorbs everything.
+    pub(super) surfaces: Vec<Surface>,
 }
 
 impl Body {

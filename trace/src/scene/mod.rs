@@ -3,19 +3,20 @@
 mod body;
 mod objects;
 mod planes;
+mod stream;
 mod surface;
 mod walls;
 
 use glam::Vec3;
 
-use crate::lanes::Lanes;
 use crate::{Bvh, Geometry, Ray};
 use body::Body;
 pub(crate) use body::Strike;
 pub use objects::{MAX_OBJECTS, ObjectId};
 use objects::{OF_OBJECT, Object};
 pub use planes::Plane;
-pub(crate) use surface::{Outcome, Outcomes};
+pub(crate) use stream::Strikes;
+pub(crate) use surface::{Outcomes, Surface};
 
 /// What sound travels through: fixed geometry, and any objects that move.
 ///
@@ -81,19 +82,6 @@ impl Scene {
     #[inline]
     pub(crate) fn strike(&self, ray: Ray) -> Option<Strike<'_>> {
         self.or_nearer_object(&ray, self.fixed.strike(ray))
-    }
-
-    /// [`strike`](Self::strike) for a caller that is itself a kernel.
-    #[inline(always)]
-    #[expect(clippy::manual_map, reason = "a closure would lose the kernel's instructions")]
-    pub(crate) fn strike_in<'a, L: Lanes>(&'a self, ray: &Ray, strike: &mut Option<Strike<'a>>) {
-        *strike = match self.fixed.bvh.closest_hit_in::<L>(ray) {
-            Some(hit) => Some(self.fixed.strike_of(ray, hit)),
-            None => None,
-        };
-        if !self.objects.is_empty() {
-            *strike = self.or_nearer_object(ray, *strike);
-        }
     }
 
     fn or_nearer_object<'a>(&'a self, ray: &Ray, fixed: Option<Strike<'a>>) -> Option<Strike<'a>> {

@@ -23,14 +23,14 @@ impl Tree {
         mut leaf: impl FnMut(&[u32]),
     ) -> Self {
         let mut items: Vec<_> = boxes.map(|(id, bounds)| Item { bounds, id }).collect();
-        let mut nodes = Vec::new();
+        let mut tree = Self { nodes: Vec::new(), leaves: 0, depth: 1 };
         if items.is_empty() {
-            nodes.push(Node::new(&[], &Default::default()));
+            tree.nodes.push(Node::new(&[], &Default::default()));
         } else {
             let root = Branch::grow(&mut items, 0, 1);
-            Writer { items: &items, nodes: &mut nodes, leaves: 0, leaf: &mut leaf }.node(&root);
+            Writer { items: &items, tree: &mut tree, leaf: &mut leaf }.node(&root, 1);
         }
-        Self { nodes }
+        tree
     }
 }
 
@@ -104,20 +104,20 @@ impl Order {
 
 struct Writer<'a> {
     items: &'a [Item],
-    nodes: &'a mut Vec<Node>,
-    leaves: u32,
+    tree: &'a mut Tree,
     leaf: &'a mut dyn FnMut(&[u32]),
 }
 
 impl Writer<'_> {
-    fn node(&mut self, branch: &Branch) -> u32 {
+    fn node(&mut self, branch: &Branch, depth: usize) -> u32 {
+        self.tree.depth = self.tree.depth.max(depth);
         let mut children = Vec::with_capacity(LANES);
         let orders = branch.spread(LANES, &mut children);
-        let index = self.nodes.len();
-        self.nodes.push(Node::new(&children, &orders));
+        let index = self.tree.nodes.len();
+        self.tree.nodes.push(Node::new(&children, &orders));
         for (lane, child) in children.into_iter().enumerate() {
-            self.nodes[index].children[lane] =
-                if child.fork.is_some() { self.node(child) } else { self.leaf(child) };
+            self.tree.nodes[index].children[lane] =
+                if child.fork.is_some() { self.node(child, depth + 1) } else { self.leaf(child) };
         }
         index as u32
     }
@@ -126,8 +126,8 @@ impl Writer<'_> {
         let mut ids: Vec<_> = self.items[branch.items.clone()].iter().map(|item| item.id).collect();
         ids.sort_unstable();
         (self.leaf)(&ids);
-        self.leaves += 1;
-        (self.leaves - 1) | LEAF
+        self.tree.leaves += 1;
+        (self.tree.leaves - 1) as u32 | LEAF
     }
 }
 

@@ -1,7 +1,9 @@
 //! An eight-wide hierarchy of boxes over any items: how it is laid out, built and walked.
 
 mod build;
+mod slabs;
 mod split;
+mod stream;
 mod traverse;
 
 use glam::Vec3;
@@ -9,6 +11,7 @@ use sonobake_format::bounds::Bounds;
 
 use crate::lanes::{LANES, Row};
 
+pub(crate) use stream::{Stacks, StreamVisitor};
 pub(crate) use traverse::Visitor;
 
 /// Set in a child that is the index of a leaf and not of a node.
@@ -47,6 +50,9 @@ impl Node {
 #[derive(Clone, Debug)]
 pub(crate) struct Tree {
     nodes: Vec<Node>,
+    leaves: usize,
+    /// The most nodes on a path from the root.
+    depth: usize,
 }
 
 impl Tree {
