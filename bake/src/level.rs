@@ -78,7 +78,7 @@ pub(crate) enum GrainSource {
 }
 
 /// The kinds of grain that the baker makes itself.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
 pub(crate) enum GrainPreset {
     Bubbles,
@@ -90,7 +90,7 @@ pub(crate) enum GrainPreset {
 }
 
 /// How a recording is cut into grains.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
 pub(crate) enum Cut {
     Onsets,

@@ -3,15 +3,15 @@
 use crate::error::{Error, Result};
 use crate::jobs::{Batch, Cache, Estimate, Export, Kind, Runner, available_memory};
 use crate::level::{Level, Quality};
+use crate::space::BakedSpace;
 use crate::summary::{Forecast, RaySummary, Summary, WaveSummary};
 use crate::warning::Warnings;
 use crate::{ambience, grains, regions, rooms, scene, space};
 use indicatif::DecimalBytes;
 use sonobake_format::container::{ContainerWriter, section};
 use sonobake_format::header::{AmbienceEntry, Header, MaterialEntry};
-use sonobake_format::space::Space;
 use std::path::{Path, PathBuf};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 /// How to bake. The default follows the scene, on all cores, with no cache and in silence.
 #[derive(Debug, Clone, Default)]
@@ -23,7 +23,7 @@ pub struct BakeSettings {
     pub seed: Option<u64>,
     /// How many threads to use. The pack does not depend on it.
     pub threads: Option<usize>,
-    /// A folder in which finished jobs are kept for later bakes.
+    /// A folder in which finished work is kept for later bakes.
     pub cache: Option<PathBuf>,
     /// Whether to show progress on stderr.
     pub progress: bool,
@@ -34,21 +34,21 @@ pub struct BakeSettings {
 /// ```no_run
 /// # fn main() -> Result<(), Box<dyn std::error::Error>> {
 /// let bake = sonobake::Bake::plan("scene.toml", &sonobake::BakeSettings::default())?;
-/// println!("about {:.0} s", bake.forecast().seconds);
+/// println!("about {:.0} s", bake.forecast()?.seconds);
 /// let (pack, _summary) = bake.run()?;
 /// std::fs::write("level.pack", pack)?;
 /// # Ok(()) }
 /// ```
 pub struct Bake {
     level: Level,
-    space: Space,
+    space: BakedSpace,
     grains: grains::Collections,
     regions: Option<Vec<u8>>,
     warnings: Warnings,
-    estimate: Estimate,
-    settings: BakeSettings,
+    runner: Runner,
     threads: rayon::ThreadPool,
-    started: Instant,
+    /// How long all this took to make.
+    planning: Duration,
 }
 
 impl Bake {
@@ -64,25 +64,41 @@ impl Bake {
             Error::new(format!("cannot start the threads: {cause}"))
                 .cure("ask for fewer with --threads")
         })?;
+        let cache = settings.cache.as_deref().map(Cache::open).transpose()?;
+        let runner = Runner::new(cache, settings.progress);
         let regions = regions::section(&level)?;
-        let grains = grains::collect(&level, &mut warnings)?;
-        let (space, mut estimate) = threads.install(|| survey(&level, &mut warnings))?;
-        estimate.pack_bytes += grains.sections.iter().map(|bytes| bytes.len() as u64).sum::<u64>();
-        let settings = settings.clone();
-        Ok(Self { level, space, grains, regions, warnings, estimate, settings, threads, started })
+        let grains = grains::collect(&level, &runner, &mut warnings)?;
+        let space = threads.install(|| survey(&level, &runner, &mut warnings))?;
+        let planning = started.elapsed();
+        Ok(Self { level, space, grains, regions, warnings, runner, threads, planning })
     }
 
-    /// What the bake is expected to take with nothing cached, within a factor of two.
-    pub fn forecast(&self) -> Forecast {
+    /// What the bake is expected to take if no job is cached, within a factor of two. It takes a
+    /// moment, since it tries a little of each part.
+    pub fn forecast(&self) -> Result<Forecast> {
+        let Self { level, space: BakedSpace { section, space }, .. } = self;
+        let total = self.threads.install(|| -> Result<Estimate> {
+            let mut total = rooms::estimate(level, space);
+            for source in &level.ambiences {
+                total = total.then(ambience::estimate(level, source)?);
+            }
+            Ok(total)
+        })?;
         let cores = std::thread::available_parallelism().map_or(1, usize::from);
         let cores = cores.min(self.threads.current_num_threads()) as f64;
-        Forecast {
-            seconds: self.started.elapsed().as_secs_f64() + self.estimate.core_seconds / cores,
-            memory_bytes: self.estimate.memory_bytes,
-            bytes: self.estimate.pack_bytes,
-            keys: self.space.keys.len(),
-            warnings: self.warnings.all().map(String::from).collect(),
-        }
+        let sections = self.grains.sections.iter().chain(&self.regions).chain([section]);
+        Ok(Forecast {
+            seconds: self.planning.as_secs_f64() + total.core_seconds / cores,
+            memory_bytes: total.memory_bytes,
+            bytes: total.pack_bytes + sections.map(|bytes| bytes.len() as u64).sum::<u64>(),
+            keys: space.keys.len(),
+            warnings: self.warnings().map(String::from).collect(),
+        })
+    }
+
+    /// What is known to be amiss before any simulation.
+    pub fn warnings(&self) -> impl Iterator<Item = &str> {
+        self.warnings.all()
     }
 
     /// What each material of the level was taken to be.
@@ -92,14 +108,11 @@ impl Bake {
 
     /// Simulates the level, and returns the pack's bytes.
     pub fn run(self) -> Result<(Vec<u8>, Summary)> {
-        let Self {
-            level, space, grains, regions, mut warnings, settings, threads, started, ..
-        } = self;
-        let cache = settings.cache.as_deref().map(Cache::open).transpose()?;
-        let runner = Runner::new(cache, settings.progress);
-        let mut summary = Summary { keys: space.keys.len(), ..Summary::default() };
+        let Self { level, space, grains, regions, mut warnings, runner, threads, planning } = self;
+        let started = Instant::now();
+        let mut summary = Summary { keys: space.space.keys.len(), ..Summary::default() };
         let mut pack = ContainerWriter::default();
-        pack.add(section::SPACE, &space.encode());
+        pack.add(section::SPACE, &space.section);
         regions.iter().for_each(|bytes| pack.add(section::REGIONS, bytes));
         for (index, bytes) in grains.sections.iter().enumerate() {
             pack.add(&section::numbered(section::GRAINS, index), bytes);
@@ -107,7 +120,7 @@ impl Bake {
         threads.install(|| -> Result<()> {
             for (index, source) in level.ambiences.iter().enumerate() {
                 let clock = Instant::now();
-                let baked = ambience::bake(&level, &space, source, &runner, &mut warnings)?;
+                let baked = ambience::bake(&level, &space.space, source, &runner, &mut warnings)?;
                 pack.add(&section::numbered(section::AMBIENCE, index), &baked.field.encode());
                 summary.wave.push(WaveSummary {
                     name: source.name.clone(),
@@ -119,7 +132,7 @@ impl Bake {
             }
             let clock = Instant::now();
             let baked = rooms::bake(&level, &space, &runner)?;
-            pack.add(section::ROOMS, &baked.rooms.encode());
+            pack.add(section::ROOMS, &baked.section);
             summary.pairs = baked.pairs;
             let (launched, segments) = (baked.rays, baked.segments);
             summary.rays =
@@ -134,24 +147,19 @@ impl Bake {
         let pack = pack.finish();
         summary.bytes = pack.len() as u64;
         summary.warnings = warnings.all().map(String::from).collect();
-        summary.seconds = started.elapsed().as_secs_f64();
+        summary.seconds = (planning + started.elapsed()).as_secs_f64();
         Ok((pack, summary))
     }
 
-    /// Writes into `folder` the jobs that `cache` lacks and that wait for no other.
-    pub(crate) fn export(self, cache: Cache, folder: &Path) -> Result<Vec<Batch>> {
-        let Self { level, space, mut warnings, threads, .. } = self;
-        let runner = Runner::exporting(cache, Export::new(folder)?);
+    /// Writes into `folder` the jobs that the cache lacks and that wait for no other.
+    pub(crate) fn export(self, folder: &Path) -> Result<Vec<Batch>> {
+        let Self { level, space, mut warnings, runner, threads, .. } = self;
+        let runner = runner.exporting(Export::new(folder)?);
         threads.install(|| {
             let mut batches = Vec::new();
             for source in &level.ambiences {
-                batches.extend(runner.exported_by(ambience::bake(
-                    &level,
-                    &space,
-                    source,
-                    &runner,
-                    &mut warnings,
-                ))?);
+                let stage = ambience::bake(&level, &space.space, source, &runner, &mut warnings);
+                batches.extend(runner.exported_by(stage)?);
             }
             batches.extend(runner.exported_by(rooms::bake(&level, &space, &runner))?);
             Ok(batches)
@@ -162,31 +170,38 @@ impl Bake {
 /// Every kind of job that [`Bake::export`] writes.
 pub(crate) const JOB_KINDS: &[Kind] = &[ambience::JOB, rooms::JOB];
 
-/// Places the keys and sums up the work, refusing first what is quickest to refuse.
-fn survey(level: &Level, warnings: &mut Warnings) -> Result<(Space, Estimate)> {
-    let mut total = Estimate::default();
+/// Places the keys and sees that each part fits, refusing first what is quickest to refuse.
+fn survey(level: &Level, runner: &Runner, warnings: &mut Warnings) -> Result<BakedSpace> {
     for source in &level.ambiences {
+        let what = format!("the ambience {:?}", source.name);
         let cure =
             "lower its `range`, narrow `bounds`, or raise `cell` (twice the cell takes an eighth)";
-        let estimate = ambience::estimate(level, source)?;
-        total = total.then(must_fit(estimate, &format!("the ambience {:?}", source.name), cure)?);
+        let most = ambience::most_memory(level, source)?;
+        must_fit(most, || ambience::estimate(level, source), &what, cure)?;
     }
-    let space = space::bake(level, warnings)?;
+    let baked = space::bake(level, runner, warnings)?;
     let cure = "raise `key_spacing`, or narrow `bounds`";
-    total = total.then(must_fit(rooms::estimate(level, &space), "tracing the rooms", cure)?);
-    total.pack_bytes += space.encode().len() as u64;
-    Ok((space, total))
+    let most = rooms::most_memory(level, &baked.space);
+    must_fit(most, || Ok(rooms::estimate(level, &baked.space)), "tracing the rooms", cure)?;
+    Ok(baked)
 }
 
-fn must_fit(estimate: Estimate, what: &str, cure: &str) -> Result<Estimate> {
-    match available_memory() {
-        Some(available) if estimate.memory_bytes > available => {
-            let [needed, available] = [estimate.memory_bytes, available].map(DecimalBytes);
-            Err(Error::new(format!("{what} needs {needed} of memory, and there is {available}"))
-                .cure(cure))
-        }
-        _ => Ok(estimate),
+/// Only a part that may need more than there is, is worth the time of an estimate.
+fn must_fit(
+    most_bytes: u64,
+    estimate: impl FnOnce() -> Result<Estimate>,
+    what: &str,
+    cure: &str,
+) -> Result<()> {
+    let Some(available) = available_memory().filter(|&available| available < most_bytes) else {
+        return Ok(());
+    };
+    let needed = estimate()?.memory_bytes;
+    if needed <= available {
+        return Ok(());
     }
+    let [needed, available] = [needed, available].map(DecimalBytes);
+    Err(Error::new(format!("{what} needs {needed} of memory, and there is {available}")).cure(cure))
 }
 
 fn header(level: &Level, grains: &[u32], pairs: u64, warnings: &Warnings) -> Header {

@@ -1,10 +1,12 @@
 //! What a bake went on despite.
 
+use serde::{Deserialize, Serialize};
+
 /// Warnings, in the order in which they arose.
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub(crate) struct Warnings(Vec<Warning>);
 
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 struct Warning {
     text: String,
     names_a_path: bool,
@@ -19,6 +21,10 @@ impl Warnings {
     /// Adds a warning that names a file. It stays out of the pack, which holds no path.
     pub(crate) fn add_about_file(&mut self, text: impl Into<String>) {
         self.push(Warning { text: text.into(), names_a_path: true });
+    }
+
+    pub(crate) fn append(&mut self, later: Self) {
+        later.0.into_iter().for_each(|warning| self.push(warning));
     }
 
     fn push(&mut self, warning: Warning) {

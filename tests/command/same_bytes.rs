@@ -18,13 +18,14 @@ fn jobs_run(folder: &Folder) -> u64 {
     summary["jobs"].as_u64().unwrap() - summary["jobs_cached"].as_u64().unwrap()
 }
 
-fn cached(folder: &Folder) -> Vec<std::path::PathBuf> {
+/// The cache's entries of one kind.
+fn cached(folder: &Folder, kind: &str) -> Vec<std::path::PathBuf> {
     let paths = std::fs::read_dir(folder.path("cache"))
         .into_iter()
         .flatten()
         .flatten()
         .map(|entry| entry.path());
-    paths.filter(|path| path.extension().is_some_and(|found| found == "sonobake-result")).collect()
+    paths.filter(|path| path.file_name().unwrap().to_string_lossy().starts_with(kind)).collect()
 }
 
 #[test]
@@ -47,8 +48,10 @@ fn a_second_bake_redoes_only_what_changed() {
     assert_eq!(jobs_run(&folder), 0);
     assert!(folder.read("level.pack") == *REFERENCE);
 
-    std::fs::write(&cached(&folder)[0], [7; 100]).unwrap();
-    assert_eq!(jobs_run(&folder), 1, "a damaged entry is redone");
+    for kind in ["build", "grains", "space", "ambience", "rays", "rooms"] {
+        std::fs::write(&cached(&folder, kind)[0], [7; 100]).unwrap();
+    }
+    assert_eq!(jobs_run(&folder), 2, "a damaged entry is redone");
     assert!(folder.read("level.pack") == *REFERENCE);
 
     let restyled = "name = \"rain\"\ngrains = \"rain\"\ndensity = 50\ngain_db = -3";
@@ -57,6 +60,26 @@ fn a_second_bake_redoes_only_what_changed() {
 
     folder.write("scene.toml", TWO_ROOMS.replace("min = [1, 0.5, 1]", "min = [0.5, 0.5, 1]"));
     assert_eq!(jobs_run(&folder), 1);
+    assert_eq!(["space", "rooms"].map(|kind| cached(&folder, kind).len()), [1, 1]);
+}
+
+#[test]
+fn keys_and_their_warnings_are_kept_until_the_shape_changes() {
+    let folder = Folder::new();
+    let bake = |height: f32, top_band: f32| {
+        let material =
+            format!("{{ absorption = [0.5, 0.5, 0.5, 0.5, 0.5, 0.5, 0.5, {top_band}] }}");
+        let room =
+            format!("[[box]]\nmin = [0, 0, 0]\nmax = [4, {height}, 3]\nmaterial = {material}");
+        let tap = "[[ambience]]\nname = 'tap'\nmin = [1, 1, 1]\nmax = [2, 2, 2]";
+        folder.write("scene.toml", format!("{room}\n{tap}\n[[key]]\nat = [0, 1.5, 1.5]\n"));
+        let summary = folder.json("bake scene.toml -o level.pack --quality draft --cache cache");
+        assert!(summary["warnings"].to_string().contains("lies in a face"), "{summary}");
+        ["space", "ambience", "rooms"].map(|kind| cached(&folder, kind).len())
+    };
+    assert_eq!(bake(3.0, 0.5), [1, 1, 1]);
+    assert_eq!(bake(3.0, 0.9), [1, 1, 2], "only rays feel the top band");
+    assert_eq!(bake(3.5, 0.9), [2, 2, 3]);
 }
 
 #[test]
@@ -64,7 +87,7 @@ fn a_killed_bake_resumes_and_gives_the_same_bytes() {
     let folder = with_scene();
     let mut bake = folder.command("bake scene.toml -o level.pack --cache cache --threads 1");
     let mut bake = bake.stderr(std::process::Stdio::null()).spawn().unwrap();
-    while cached(&folder).is_empty() {
+    while cached(&folder, "ambience").is_empty() {
         assert!(bake.try_wait().unwrap().is_none());
         std::thread::sleep(std::time::Duration::from_millis(1));
     }

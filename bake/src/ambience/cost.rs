@@ -26,6 +26,12 @@ const MEMORY_A_LISTENER: f64 = 800.0;
 /// What one listener adds to the pack, in the open and among walls.
 const PACK_BYTES: [f64; 2] = [4.0, 10.0];
 
+pub(super) fn most_memory(Simulation { plan, .. }: &Simulation) -> u64 {
+    let blocks = (plan.domain.size() / plan.lattice().spacing()).ceil().as_dvec3();
+    let listeners = blocks.element_product() * (MEMORY_A_LISTENER + MEMORY_A_HEARER);
+    wave::estimate(plan.domain, plan.cell).bytes.saturating_add(listeners as u64)
+}
+
 pub(super) fn of(simulation: &Simulation) -> Result<Estimate> {
     let Plan { domain, cell, steps, .. } = simulation.plan;
     let (reach, share) = reached(simulation)?;

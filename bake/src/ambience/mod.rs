@@ -24,12 +24,13 @@ use crate::error::{Error, Result};
 use crate::jobs::{Estimate, Kind, Runner};
 use crate::level::{Ambience, Level, Shape};
 use crate::warning::Warnings;
+use crate::wave;
 use job::{Outcome, Simulation};
 use plan::Plan;
 use sonobake_format::ambience::{Field, MAX_PASSAGES};
 use sonobake_format::bounds::Bounds;
 use sonobake_format::space::{Door, Space};
-use sonobake_trace::{Geometry, Material, Triangle};
+use sonobake_trace::{Geometry, Triangle};
 
 pub(crate) const JOB: Kind = Kind::of::<Simulation>();
 
@@ -47,10 +48,14 @@ pub(crate) struct BakedAmbience {
     pub events: u64,
 }
 
-/// It runs before any simulation, so it is the place to refuse a source that cannot sound.
+/// The memory that an ambience would take if its waves went everywhere. This comes before any
+/// simulation, so it is the place to refuse a source that cannot sound.
+pub(crate) fn most_memory(level: &Level, ambience: &Ambience) -> Result<u64> {
+    Ok(cost::most_memory(&simulation(level, ambience)?.0))
+}
+
 pub(crate) fn estimate(level: &Level, ambience: &Ambience) -> Result<Estimate> {
-    let (simulation, _) = simulation(level, ambience)?;
-    cost::of(&simulation)
+    cost::of(&simulation(level, ambience)?.0)
 }
 
 /// Simulates one ambience, or finds it in the cache.
@@ -113,15 +118,14 @@ fn simulation(level: &Level, ambience: &Ambience) -> Result<(Simulation, f32)> {
     Ok((Simulation { plan, shape: shape.clone(), geometry, doors: Vec::new() }, inside))
 }
 
-/// The faces that touch `region`, with nothing of their materials but the absorption.
+/// The faces that touch `region`, with nothing of their materials but what waves feel.
 fn faces_in(all: &Geometry, region: Bounds) -> Geometry {
     let mut near = Geometry::default();
     let mut numbers = vec![None; all.materials.len()];
     for face in &all.triangles {
         if Bounds::around(face.corners).intersection(region).is_some() {
             let material = *numbers[face.material as usize].get_or_insert_with(|| {
-                let absorption = all.materials[face.material as usize].absorption;
-                near.materials.push(Material::new(absorption, [0.0; _], [0.0; _]));
+                near.materials.push(wave::felt(&all.materials[face.material as usize]));
                 near.materials.len() as u32 - 1
             });
             near.triangles.push(Triangle::new(face.corners, material));

@@ -40,7 +40,7 @@ pub(super) struct Options {
     /// Replace the scene's seed
     #[arg(long, value_name = "N")]
     seed: Option<u64>,
-    /// Keep finished jobs here [default: $SONOBAKE_CACHE, else the user's cache folder]
+    /// Keep finished work here [default: $SONOBAKE_CACHE, else the user's cache folder]
     #[arg(long, value_name = "DIR")]
     cache: Option<PathBuf>,
     /// Neither read nor write a cache
@@ -66,7 +66,7 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
     let Arguments { scene, output, options, dry_run, json } = arguments;
     let output = output.map(|path| OutputFile::claim(&path, &[&scene])).transpose()?;
     let Some(output) = output.filter(|_| !dry_run) else {
-        let forecast = plan(&scene, &options)?.forecast();
+        let forecast = plan(&scene, &Options { no_cache: true, ..options })?.forecast()?;
         return if json {
             console::print_json(&forecast)
         } else {
@@ -85,7 +85,7 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
 /// Bakes a scene, telling the materials and each warning as soon as they are known.
 pub(super) fn bake(scene: &Path, options: &Options) -> Result<(Vec<u8>, Summary)> {
     let bake = plan(scene, options)?;
-    let told = bake.forecast().warnings.len();
+    let told = bake.warnings().count();
     let (pack, summary) = bake.run()?;
     summary.warnings.iter().skip(told).for_each(console::warn);
     Ok((pack, summary))
@@ -96,7 +96,7 @@ fn plan(scene: &Path, options: &Options) -> Result<Bake> {
     for material in bake.materials() {
         console::tell(format!("material {:?}: {}", material.name, material.choice));
     }
-    bake.forecast().warnings.iter().for_each(console::warn);
+    bake.warnings().for_each(console::warn);
     Ok(bake)
 }
 

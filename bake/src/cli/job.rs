@@ -49,7 +49,7 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
                 return Err(Error::new("exported jobs come back through the cache")
                     .cure("name one with --cache"));
             };
-            let batches = Bake::plan(scene, &settings)?.export(Cache::open(&cache)?, &to)?;
+            let batches = Bake::plan(scene, &settings)?.export(&to)?;
             console::print_json(
                 &serde_json::json!({ "cache": cache.to_string_lossy(), "batches": batches }),
             )

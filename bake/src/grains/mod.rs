@@ -4,10 +4,12 @@ mod onsets;
 mod water;
 
 use crate::error::{Error, Result};
+use crate::jobs::Runner;
 use crate::level::{Cut as CutKind, GrainPreset, GrainSource, Level};
 use crate::sound::Sound;
 use crate::synth;
 use crate::warning::Warnings;
+use serde_bytes::ByteBuf;
 use sonobake_format::grains::{Cut, Grains, Recording};
 use std::path::Path;
 
@@ -29,18 +31,38 @@ pub(crate) struct Collections {
 }
 
 /// Makes each collection once, however many ambiences share it.
-pub(crate) fn collect(level: &Level, warnings: &mut Warnings) -> Result<Collections> {
+pub(crate) fn collect(
+    level: &Level,
+    runner: &Runner,
+    warnings: &mut Warnings,
+) -> Result<Collections> {
     let (mut sources, mut sections, mut of_ambience) = (Vec::new(), Vec::new(), Vec::new());
     for ambience in &level.ambiences {
         let index =
             sources.iter().position(|made| *made == &ambience.grains).unwrap_or(sources.len());
         if index == sources.len() {
             sources.push(&ambience.grains);
-            sections.push(make(&ambience.grains, warnings)?.encode());
+            sections.push(section(&ambience.grains, runner, warnings)?);
         }
         of_ambience.push(index as u32);
     }
     Ok(Collections { sections, of_ambience })
+}
+
+/// One collection's section, from the cache if that has it.
+fn section(source: &GrainSource, runner: &Runner, warnings: &mut Warnings) -> Result<Vec<u8>> {
+    let stage = |warnings: &mut _| Ok(ByteBuf::from(make(source, warnings)?.encode()));
+    let section = match source {
+        GrainSource::Synthesised(preset) => runner.remember("grains", preset, warnings, stage),
+        GrainSource::Recording { file, cut } => match Sound::hash_of(file) {
+            // A warning names the file.
+            Some(hash) => {
+                runner.remember("grains", &(file.to_string_lossy(), hash, cut), warnings, stage)
+            }
+            None => stage(warnings),
+        },
+    };
+    Ok(section?.into_vec())
 }
 
 fn make(source: &GrainSource, warnings: &mut Warnings) -> Result<Grains> {

@@ -1,9 +1,9 @@
-//! Finished jobs on disk, named by the hash of their inputs.
+//! Finished jobs and stages on disk, named by the hash of their inputs.
 
 use crate::error::{Error, Result};
 use crate::output::draft_in;
 use std::fs::{self, File};
-use std::io::{self, Write};
+use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 use std::time::SystemTime;
@@ -18,6 +18,7 @@ const EXTENSION: &str = "sonobake-result";
 pub(crate) struct Cache {
     folder: PathBuf,
     opened: SystemTime,
+    build: OnceLock<blake3::Hash>,
 }
 
 impl Cache {
@@ -27,7 +28,7 @@ impl Cache {
             Error::file("keep a cache in", folder, cause.kind())
                 .cure("choose another folder with --cache, or pass --no-cache")
         })?;
-        Ok(Self { folder: folder.to_owned(), opened: SystemTime::now() })
+        Ok(Self { folder: folder.to_owned(), opened: SystemTime::now(), build: OnceLock::new() })
     }
 
     /// `SONOBAKE_CACHE`, or else the user's own cache folder.
@@ -41,24 +42,46 @@ impl Cache {
         })
     }
 
-    /// The entry's file name for a job and the hash of its batch's inputs.
-    pub(super) fn name(kind: &str, shared: &blake3::Hash, job: &[u8]) -> String {
+    /// The file name of the entry for some inputs, which this build alone uses.
+    pub(super) fn name(&self, kind: &str, inputs: &[&[u8]]) -> String {
         let mut key = blake3::Hasher::new();
-        key.update(build_hash().as_bytes()).update(shared.as_bytes()).update(job);
-        format!("{kind}-{}.{EXTENSION}", &key.finalize().to_hex()[..32])
+        key.update(self.build.get_or_init(|| self.hash_of_build()).as_bytes());
+        inputs.iter().for_each(|part| _ = key.update(part));
+        file_name(kind, &key.finalize())
+    }
+
+    /// Tells this build of the baker from every other, since any change to it may change a result.
+    /// Reading the program takes longer than a small bake from the cache, so its hash is kept too.
+    fn hash_of_build(&self) -> blake3::Hash {
+        let mut hasher = blake3::Hasher::new();
+        hasher.update(env!("CARGO_PKG_VERSION").as_bytes());
+        // Where the program cannot read itself, its version has to do.
+        let Ok((stamp, program)) = std::env::current_exe().and_then(|path| stamped(&path)) else {
+            return hasher.finalize();
+        };
+        let name = file_name("build", &blake3::hash(stamp.as_bytes()));
+        self.load(&name).and_then(|known| blake3::Hash::from_slice(&known).ok()).unwrap_or_else(
+            || {
+                if hasher.update_reader(program).is_ok() {
+                    // Failing to keep it only costs the next bake a moment.
+                    let _ = self.store(&name, hasher.finalize().as_bytes());
+                }
+                hasher.finalize()
+            },
+        )
     }
 
     /// An entry's contents, unless it is missing or damaged.
     pub(super) fn load(&self, name: &str) -> Option<Vec<u8>> {
         let path = self.folder.join(name);
-        let entry = fs::read(&path).ok()?;
-        let (hash, contents) = entry.split_first_chunk::<32>()?;
+        let (mut entry, mut hash, mut contents) = (File::open(&path).ok()?, [0; 32], Vec::new());
+        entry.read_exact(&mut hash).and_then(|()| entry.read_to_end(&mut contents)).ok()?;
         // Marks it as used. Failing to only makes it an earlier candidate for removal.
         let _ = File::options()
             .append(true)
             .open(&path)
             .and_then(|f| f.set_modified(SystemTime::now()));
-        (blake3::hash(contents) == *hash).then(|| contents.to_vec())
+        (blake3::hash(&contents) == hash).then_some(contents)
     }
 
     pub(super) fn store(&self, name: &str, contents: &[u8]) -> io::Result<()> {
@@ -93,16 +116,20 @@ impl Cache {
     }
 }
 
-/// Tells this build of the baker from every other, since any change to it may change a result.
-fn build_hash() -> &'static blake3::Hash {
-    static HASH: OnceLock<blake3::Hash> = OnceLock::new();
-    HASH.get_or_init(|| {
-        let mut hasher = blake3::Hasher::new();
-        hasher.update(env!("CARGO_PKG_VERSION").as_bytes());
-        // Where the program cannot read itself, its version has to do.
-        let _ = std::env::current_exe()
-            .and_then(File::open)
-            .and_then(|f| hasher.update_reader(f).map(drop));
-        hasher.finalize()
-    })
+fn file_name(kind: &str, key: &blake3::Hash) -> String {
+    format!("{kind}-{}.{EXTENSION}", &key.to_hex()[..32])
+}
+
+/// A file, with a text that changes whenever it is written or replaced.
+fn stamped(path: &Path) -> io::Result<(String, File)> {
+    let file = File::open(path)?;
+    let found = file.metadata()?;
+    let stamp = format!("{path:?} {} {:?} {:?}", found.len(), found.modified()?, found.created());
+    // Packagers set the time of writing, but none can set that of the last change.
+    #[cfg(unix)]
+    let stamp = {
+        use std::os::unix::fs::MetadataExt;
+        format!("{stamp} {} {} {}", found.ino(), found.ctime(), found.ctime_nsec())
+    };
+    Ok((stamp, file))
 }

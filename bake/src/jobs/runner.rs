@@ -1,11 +1,12 @@
-//! Runs batches of jobs on the threads, or finds their results in the cache.
+//! Runs stages and batches of jobs on the threads, or finds their results in the cache.
 
 use super::{Bar, Batch, Cache, Export, Job, encode};
 use crate::error::{Error, Result};
 use crate::warning::Warnings;
 use rayon::prelude::*;
+use serde::{Serialize, de::DeserializeOwned};
 use std::sync::OnceLock;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 
 /// Runs batches of jobs. The default has no cache and shows nothing.
 #[derive(Default)]
@@ -16,6 +17,7 @@ pub(crate) struct Runner {
     export: Option<Export>,
     jobs: AtomicU64,
     jobs_cached: AtomicU64,
+    has_kept: AtomicBool,
     /// Why a result could not be kept. The bake goes on without.
     cache_fault: OnceLock<std::io::ErrorKind>,
 }
@@ -25,9 +27,9 @@ impl Runner {
         Self { cache, shows_progress, ..Self::default() }
     }
 
-    /// A runner that runs nothing: it exports a batch that the cache lacks, and fails.
-    pub(crate) fn exporting(cache: Cache, export: Export) -> Self {
-        Self { cache: Some(cache), export: Some(export), ..Self::default() }
+    /// The same runner, but it runs no job: it exports a batch that the cache lacks, and fails.
+    pub(crate) fn exporting(self, export: Export) -> Self {
+        Self { export: Some(export), ..self }
     }
 
     /// The batches on which a stage stopped. If there are none, any error of its is a true one.
@@ -72,10 +74,39 @@ impl Runner {
         Ok(slots.into_iter().filter_map(|slot| slot.output).collect())
     }
 
+    /// What a stage of the bake makes of `inputs`, which must hold all that can change that. It runs
+    /// on this machine, and only if the cache lacks it; its warnings and its jobs count either way.
+    pub(crate) fn remember<T: Serialize + DeserializeOwned>(
+        &self,
+        kind: &str,
+        inputs: &impl Serialize,
+        warnings: &mut Warnings,
+        stage: impl FnOnce(&mut Warnings) -> Result<T>,
+    ) -> Result<T> {
+        let Some(cache) = &self.cache else { return stage(warnings) };
+        let name = cache.name(kind, &[&encode(inputs)]);
+        let (output, own_warnings, _) = match self.find::<(T, Warnings, u64)>(&name) {
+            Some(found) => {
+                self.jobs.fetch_add(found.2, Relaxed);
+                self.jobs_cached.fetch_add(found.2, Relaxed);
+                found
+            }
+            None => {
+                let (mut own_warnings, jobs) = (Warnings::default(), self.jobs.load(Relaxed));
+                let output = stage(&mut own_warnings)?;
+                let made = (output, own_warnings, self.jobs.load(Relaxed) - jobs);
+                self.keep(&name, &made);
+                made
+            }
+        };
+        warnings.append(own_warnings);
+        Ok(output)
+    }
+
     /// How many jobs were asked for, and how many of them the cache held.
     pub(crate) fn finish(self, warnings: &mut Warnings) -> (u64, u64) {
         let (jobs, jobs_cached) = (self.jobs.into_inner(), self.jobs_cached.into_inner());
-        if let Some(cache) = self.cache.filter(|_| jobs_cached < jobs) {
+        if let Some(cache) = self.cache.filter(|_| self.has_kept.into_inner()) {
             cache.trim();
         }
         if let Some(fault) = self.cache_fault.get() {
@@ -92,14 +123,18 @@ impl Runner {
         };
         let shared = blake3::hash(&encode(shared));
         let find = |job| {
-            let name = Cache::name(J::KIND, &shared, &encode(job));
-            let output = cache.load(&name).and_then(|bytes| rmp_serde::from_slice(&bytes).ok());
-            Slot { name, output }
+            let name = cache.name(J::KIND, &[shared.as_bytes(), &encode(job)]);
+            Slot { output: self.find(&name), name }
         };
         jobs.par_iter().map(find).collect()
     }
 
-    fn keep(&self, name: &str, output: &impl serde::Serialize) {
+    fn find<T: DeserializeOwned>(&self, name: &str) -> Option<T> {
+        rmp_serde::from_slice(&self.cache.as_ref()?.load(name)?).ok()
+    }
+
+    fn keep(&self, name: &str, output: &impl Serialize) {
+        self.has_kept.store(true, Relaxed);
         if let Some(Err(fault)) =
             self.cache.as_ref().map(|cache| cache.store(name, &encode(output)))
         {

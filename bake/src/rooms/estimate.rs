@@ -28,6 +28,16 @@ const MEMORY_BYTES: [f64; 3] = [16e6, 700.0, 4000.0];
 /// What the section takes when empty, and for a key and a pair.
 const PACK_BYTES: [f64; 3] = [2000.0, 400.0, 22.0];
 
+/// The memory that tracing would take if every key heard every other.
+pub(crate) fn most_memory(level: &Level, space: &Space) -> u64 {
+    let keys = space.keys.len() as f64;
+    weigh(MEMORY_BYTES, [level.geometry.triangles.len() as f64, keys * keys])
+}
+
+fn weigh([once, a, b]: [f64; 3], counts: [f64; 2]) -> u64 {
+    (once + a * counts[0] + b * counts[1]) as u64
+}
+
 pub(crate) fn estimate(level: &Level, space: &Space) -> Estimate {
     let keys = space.keys.len();
     if keys == 0 {
@@ -48,8 +58,6 @@ pub(crate) fn estimate(level: &Level, space: &Space) -> Estimate {
     let [segments, heard] =
         [0, 1].map(|at| trials.iter().map(|t| t[at]).sum::<f64>() / tried as f64);
     let pairs = passes * keys * (0.5 * (PAIRS_UNSEEN * heard).min(keys) + 0.5);
-    let weigh =
-        |[once, a, b]: [f64; 3], counts: [f64; 2]| (once + a * counts[0] + b * counts[1]) as u64;
     let segment_s = SEGMENT_S.0 + SEGMENT_S.1 * (triangles + 1.0).log2();
     Estimate {
         core_seconds: passes * keys * segments * segment_s + pairs * PAIR_S,

@@ -17,12 +17,15 @@ mod section;
 mod stage;
 mod tally;
 
-pub(crate) use estimate::estimate;
+pub(crate) use estimate::{estimate, most_memory};
 
 use crate::error::Result;
 use crate::jobs::{Kind, Runner};
 use crate::level::Level;
+use crate::space::BakedSpace;
+use crate::warning::Warnings;
 use job::{RayJob, Traced};
+use serde::{Deserialize, Serialize};
 use sonobake_format::rooms::Rooms;
 use sonobake_format::space::Space;
 use stage::Stage;
@@ -33,18 +36,32 @@ const AUDIBLE: f32 = 1e-6;
 pub(crate) const JOB: Kind = Kind::of::<RayJob>();
 
 /// The section, and what it took.
-#[derive(Default)]
+#[derive(Serialize, Deserialize)]
 pub(crate) struct BakedRooms {
-    pub rooms: Rooms,
+    #[serde(with = "serde_bytes")]
+    pub section: Vec<u8>,
     pub pairs: u64,
     pub rays: u64,
     pub segments: u64,
 }
 
+/// The section, from the cache if that has it. If not, it may still have some of the jobs.
+pub(crate) fn bake(level: &Level, space: &BakedSpace, runner: &Runner) -> Result<BakedRooms> {
+    let shape = serde_bytes::Bytes::new(&space.section);
+    let inputs = (shape, &level.geometry, &level.doors, &level.settings);
+    let stage = |_: &mut _| trace_all(level, &space.space, runner);
+    runner.remember("rooms", &inputs, &mut Warnings::default(), stage)
+}
+
 /// Traces a level with every door open, and again with every door shut.
-pub(crate) fn bake(level: &Level, space: &Space, runner: &Runner) -> Result<BakedRooms> {
+fn trace_all(level: &Level, space: &Space, runner: &Runner) -> Result<BakedRooms> {
     if space.keys.is_empty() {
-        return Ok(BakedRooms::default());
+        return Ok(BakedRooms {
+            section: Rooms::default().encode(),
+            pairs: 0,
+            rays: 0,
+            segments: 0,
+        });
     }
     let stage = Stage::open(level, space);
     let open = trace(&stage, "rooms", runner)?;
@@ -53,7 +70,12 @@ pub(crate) fn bake(level: &Level, space: &Space, runner: &Runner) -> Result<Bake
     let rooms = section::assemble(&stage, space, &open, &shut)?;
     let rays = open.iter().chain(&shut).map(|traced| u64::from(traced.rays)).sum();
     let segments = open.iter().chain(&shut).map(|traced| traced.segments).sum();
-    Ok(BakedRooms { pairs: rooms.open.items().len() as u64, rooms, rays, segments })
+    Ok(BakedRooms {
+        section: rooms.encode(),
+        pairs: rooms.open.items().len() as u64,
+        rays,
+        segments,
+    })
 }
 
 fn trace(stage: &Stage, label: &str, runner: &Runner) -> Result<Vec<Traced>> {

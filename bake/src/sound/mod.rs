@@ -36,6 +36,14 @@ impl Sound {
         })
     }
 
+    /// The hash of a plain file that is not too long to be read.
+    pub(crate) fn hash_of(path: &Path) -> Option<[u8; 32]> {
+        let found = std::fs::metadata(path).ok()?;
+        let is_fit = found.is_file() && found.len() <= 8 * MAX_SAMPLES as u64;
+        let file = is_fit.then(|| std::fs::File::open(path).ok())??;
+        Some(blake3::Hasher::new().update_reader(file).ok()?.finalize().into())
+    }
+
     /// Decodes a file's bytes, whatever its name. The error is the reason, in words.
     pub(crate) fn decode(bytes: Vec<u8>) -> Result<Self, String> {
         let sound = match wav::decode(&bytes)? {

@@ -1,8 +1,11 @@
 //! The level's shape for the runtime, its keys, and the ways through its air.
 
 mod air;
+mod cached;
 mod keys;
 mod shape;
+
+pub(crate) use cached::{BakedSpace, bake};
 
 use crate::error::{Error, Result};
 use crate::level::{KeyMode, Level};
@@ -12,8 +15,8 @@ use sonobake_format::space::{Doors, MAX_DOORS, MAX_ITEMS, Shape, Space};
 /// The most keys of a level: at the usual spacing, they cover a square kilometre of floor.
 pub(crate) const MAX_KEYS: usize = 1 << 16;
 
-/// Places the keys and stores the shape. It also runs for `--dry-run` and on a cached bake.
-pub(crate) fn bake(level: &Level, warnings: &mut Warnings) -> Result<Space> {
+/// Places the keys and stores the shape, of a level that has only what `cached` passes on.
+fn build(level: &Level, warnings: &mut Warnings) -> Result<Space> {
     let mut space = Space::default();
     let (faces, walls) = shape::merge_faces(level);
     must_fit(faces.len(), MAX_ITEMS, "faces after merging")?;

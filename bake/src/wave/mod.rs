@@ -8,7 +8,7 @@ mod solver;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use grid::{Grid, Space};
+pub(crate) use grid::{Grid, Space, felt};
 pub(crate) use solver::{Recording, Sample, Solver, Source, flush_denormals};
 
 use grid::Frame;

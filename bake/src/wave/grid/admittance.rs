@@ -2,6 +2,7 @@
 
 use sonobake_format::bands::BAND_1KHZ;
 use sonobake_trace::Material;
+use std::ops::Range;
 
 /// About what the air's own boundary layer absorbs at the hardest wall. It also lets a closed
 /// room's mean pressure settle, where rounding would otherwise make it wander.
@@ -10,12 +11,20 @@ const LEAST_ABSORPTION: f64 = 0.001;
 /// The admittance that absorbs most at random incidence: 0.951.
 const MOST_ABSORBING: f64 = 1.0 / 1.567;
 
-/// The wall's admittance relative to the air's.
-///
-/// One simulation stands for an ambience's whole spectrum, so the wall absorbs what the material
+/// One simulation stands for an ambience's whole spectrum, so a wall absorbs what its material
 /// does on average from 250 Hz to 2 kHz.
+const FELT_BANDS: Range<usize> = BAND_1KHZ - 2..BAND_1KHZ + 2;
+
+/// A material without all that makes no difference to the waves.
+pub(crate) fn felt(material: &Material) -> Material {
+    let mut absorption = [0.0; _];
+    absorption[FELT_BANDS].copy_from_slice(&material.absorption[FELT_BANDS]);
+    Material::new(absorption, [0.0; _], [0.0; _])
+}
+
+/// The wall's admittance relative to the air's.
 pub(super) fn admittance(material: &Material) -> f64 {
-    let bands = &material.absorption[BAND_1KHZ - 2..=BAND_1KHZ + 1];
+    let bands = &material.absorption[FELT_BANDS];
     let mean = f64::from(bands.iter().sum::<f32>()) / bands.len() as f64;
     let target = mean.max(LEAST_ABSORPTION);
     let (mut low, mut high) = (0.0, MOST_ABSORBING);

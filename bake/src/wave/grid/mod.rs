@@ -13,6 +13,7 @@ mod raster;
 mod sealed;
 mod spaces;
 
+pub(crate) use admittance::felt;
 pub(super) use frame::{Cell, Frame};
 pub(super) use nodes::Node;
 pub(crate) use spaces::Space;
