@@ -22,7 +22,7 @@ mod triangle;
 pub use bvh::{Bvh, Nearest};
 pub use geometry::{Geometry, Material, Triangle};
 pub use images::{Image, Mirrors};
-pub use paths::{Arrival, Receivers, Settings, Stats, Tracer};
+pub use paths::{Arrival, Census, Receivers, Settings, Stats, Tracer};
 pub use ray::{Hit, Ray};
 pub use scene::{MAX_OBJECTS, ObjectId, Plane, Scene};
 pub use triangle::Corners;

@@ -4,6 +4,7 @@
 //! need seven of them to be heard shut. Here the past is kept in slices. The oldest fades out, and
 //! all before a change go as soon as the change stands out from the noise.
 
+use super::rays::MOST_BATCHES;
 use glam::Vec3;
 use sonobake_format::bands::{BAND_1KHZ, BANDS, Bands};
 use sonobake_format::decay::{BLOCKS, DecayProfile, block_at};
@@ -94,7 +95,8 @@ pub(super) struct Response {
     slices: VecDeque<Slice>,
     /// How much of its time the newest slice has had, from 0 to 1.
     phase: f32,
-    batch: Signs,
+    /// Those that are being traced.
+    batches: [Signs; MOST_BATCHES],
     wary_slices: u32,
 }
 
@@ -102,25 +104,27 @@ impl Response {
     pub(super) fn new() -> Self {
         let mut slices = VecDeque::with_capacity(SLICES + 1);
         slices.push_front(Slice::EMPTY);
-        Self { slices, phase: 0.0, batch: [0.0; 2], wary_slices: 0 }
+        Self { slices, phase: 0.0, batches: [[0.0; 2]; MOST_BATCHES], wary_slices: 0 }
     }
 
     #[inline]
-    pub(super) fn add(&mut self, time_s: f32, energy: Bands, direction: Vec3) {
+    pub(super) fn add(&mut self, batch: usize, time_s: f32, energy: Bands, direction: Vec3) {
         let (slice, block) = (&mut self.slices[0], block_at(time_s));
         slice.energy[block].iter_mut().zip(energy).for_each(|(sum, energy)| *sum += energy);
         slice.flow[block] += direction * energy.iter().sum::<f32>();
         slice.first_s = slice.first_s.min(time_s);
-        self.batch[0] += f64::from(energy[BAND_1KHZ]);
-        self.batch[1] += f64::from(energy[BAND_1KHZ] * time_s * time_s * time_s);
+        self.batches[batch][0] += f64::from(energy[BAND_1KHZ]);
+        self.batches[batch][1] += f64::from(energy[BAND_1KHZ] * time_s * time_s * time_s);
     }
 
-    /// Counts the rays that have brought all since the last call. Every batch has as many.
-    pub(super) fn end_batch(&mut self, rays: u32) {
-        let (slice, sums) = (&mut self.slices[0], std::mem::take(&mut self.batch));
-        slice.rays += rays as f32;
-        slice.spread =
-            slice.spread.join(&Spread { batches: 1.0, sums, squares: sums.map(|s| s * s) });
+    /// Counts the batches that have brought all since the last call, of so many rays each.
+    pub(super) fn end_batches(&mut self, count: usize, rays: u32) {
+        let slice = &mut self.slices[0];
+        for sums in self.batches[..count].iter_mut().map(std::mem::take) {
+            slice.rays += rays as f32;
+            slice.spread =
+                slice.spread.join(&Spread { batches: 1.0, sums, squares: sums.map(|s| s * s) });
+        }
     }
 
     /// Moves on by a share of the whole memory. All of it forgets everything.

@@ -8,6 +8,7 @@ use crate::lookup::Radiation;
 use crate::{MAX_IMAGES, Reverb, SourceId, SourceParameters};
 use glam::Vec3;
 use sonobake_format::decay::{SILENT_PROFILE, add_delayed, block_at};
+use sonobake_format::quick::sort_few;
 use sonobake_format::units::{SPEED_OF_SOUND, db_to_energy, energy_to_db};
 use sonobake_trace::{Arrival, Scene};
 
@@ -88,7 +89,7 @@ impl Source {
 
     /// Takes what a ray from the listener has brought, and sends it back the way that it came.
     #[inline]
-    pub(super) fn gather(&mut self, scene: &Scene, arrival: &Arrival) {
+    pub(super) fn gather(&mut self, scene: &Scene, arrival: &Arrival, batch: usize) {
         let route = arrival.mirrors.and_then(|mirrors| Route::back_along(scene, mirrors.planes()));
         if arrival.order == 0 || route.is_some_and(|route| self.mirrors.keep(scene, route)) {
             return;
@@ -98,12 +99,12 @@ impl Source {
         let time_s = (arrival.length - listener.distance(*source)).max(0.0) / SPEED_OF_SOUND;
         let is_early = arrival.order as usize <= EARLY_ORDER;
         let response = if is_early { &mut self.early } else { &mut self.late };
-        response.add(time_s, arrival.energy.map(|energy| energy * sent), arrival.launch);
+        response.add(batch, time_s, arrival.energy.map(|energy| energy * sent), arrival.launch);
     }
 
-    pub(super) fn end_batch(&mut self, rays: u32) {
-        self.early.end_batch(rays);
-        self.late.end_batch(rays);
+    pub(super) fn end_batches(&mut self, count: usize, rays: u32) {
+        self.early.end_batches(count, rays);
+        self.late.end_batches(count, rays);
     }
 
     /// How it now sounds, in the level's frame. `routes` are mirrors that the listener sees.
@@ -130,7 +131,7 @@ impl Source {
             response[block_at(time_s)].add(image.gain_db.map(db_to_energy), image.direction.into());
             gap_s = gap_s.min(time_s);
         }
-        images.sort_by(|a, b| a.delay_s.total_cmp(&b.delay_s));
+        sort_few(&mut images, |a, b| a.delay_s < b.delay_s);
 
         let mut reverb = Reverb::default();
         if gap_s.is_finite() {

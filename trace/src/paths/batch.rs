@@ -8,7 +8,7 @@ use super::catch::Catch;
 use super::flight::Flight;
 use super::leave::Ways;
 use super::rain::rain;
-use super::{Launcher, Sink, Stats, Tracer};
+use super::{Census, Launcher, Sink, Stats, Tracer};
 use crate::bvh::Scratch;
 use crate::lanes::{Kernel, Lanes};
 use crate::scene::Strikes;
@@ -19,6 +19,7 @@ pub(super) struct Batch<'a, 'b> {
     pub(super) origin: Vec3,
     pub(super) seed: u64,
     pub(super) rays: Range<u32>,
+    pub(super) census: Option<&'b mut Census>,
     pub(super) sink: Sink<'b>,
 }
 
@@ -27,14 +28,15 @@ impl Kernel for Batch<'_, '_> {
 
     #[inline(always)]
     fn run<L: Lanes>(self) -> Stats {
-        let Self { tracer, origin, seed, mut rays, sink } = self;
+        let Self { tracer, origin, seed, mut rays, mut census, sink } = self;
         let (launcher, mut strikes) = (Launcher::new(seed), Strikes::new(tracer.scene));
         let (mut flight, mut ways) = (Flight::default(), Ways::default());
         let (mut catch, mut scratch) = (Catch::default(), Scratch::default());
         let mut stats = Stats { rays: rays.len() as u64, ..Stats::default() };
-        flight.rays.count = STREAM.min(rays.len());
-        let mut ended = flight.rays.all();
+        flight.rays.count = rays.len().min(if census.is_some() { STREAM / 2 } else { STREAM });
+        let (mut ended, mut heavy) = (flight.rays.all(), 0);
         loop {
+            ended = flight.split(heavy & !ended, ended);
             for (ray, index) in each_ray(ended).zip(&mut rays) {
                 flight.launch(ray, origin, &launcher, index);
                 ended ^= 1 << ray;
@@ -47,6 +49,7 @@ impl Kernel for Batch<'_, '_> {
             tracer.scene.strike_all::<L>(&mut flight.rays, &mut scratch, &mut strikes);
             catch.pass::<L>(tracer, &mut flight, &mut scratch, sink);
             flight.count::<L>(&strikes, &mut stats);
+            heavy = census.as_mut().map_or(0, |census| census.count(&flight, &strikes));
             flight.advance::<L>(&mut strikes, &tracer.air);
             if tracer.settings.rain {
                 for ray in 0..flight.rays.count {

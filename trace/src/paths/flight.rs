@@ -8,7 +8,7 @@ use super::sampling::{Dice, Launcher};
 use crate::lanes::{LANES, Lanes};
 use crate::scene::Strikes;
 use crate::spectrum::{decay, greatest, sum};
-use crate::stream::{Column, RaySet, Stream, each_ray, of_row};
+use crate::stream::{Column, RaySet, STREAM, Stream, each_ray, of_row};
 use crate::{Mirrors, Ray};
 
 /// No ray is followed below this share of its energy, which is -90 dB.
@@ -78,17 +78,41 @@ impl Flight {
         while let Some(ray) = ended.checked_ilog2().map(|ray| ray as usize) {
             ended ^= 1 << ray;
             self.rays.count -= 1;
-            let last = self.rays.count;
-            self.rays.set(ray, self.rays.get(last));
-            self.paths[ray] = self.paths[last].clone();
-            self.mirrored = self.mirrored & !(1 << ray) | (self.mirrored >> last & 1) << ray;
-            let Self { length, run, order, scattered, survival, fate, segments, .. } = self;
-            let others = [length, run, order, scattered, survival, fate, segments];
-            for column in self.energy.iter_mut().chain(&mut self.likelihood).chain(others) {
-                column[ray] = column[last];
-            }
+            self.copy(self.rays.count, ray);
         }
         self.mirrored &= self.rays.all();
+    }
+
+    /// Halves the `heavy` rays, as far as there is room. The new halves take the places of `ended`
+    /// rays first, and those that are left are returned.
+    #[inline(always)]
+    pub(super) fn split(&mut self, heavy: RaySet, mut ended: RaySet) -> RaySet {
+        for ray in each_ray(heavy) {
+            let half = match each_ray(ended).next() {
+                Some(place) => place,
+                None if self.rays.count < STREAM => self.rays.count,
+                None => break,
+            };
+            ended &= !(1 << half);
+            self.rays.count = self.rays.count.max(half + 1);
+            self.energy.iter_mut().for_each(|energy| energy[ray] *= 0.5);
+            self.copy(ray, half);
+            self.paths[half].dice = self.paths[ray].dice.fork();
+            self.fate[half] = self.survival[half] * self.paths[half].dice.unit();
+        }
+        ended
+    }
+
+    #[inline(always)]
+    fn copy(&mut self, from: usize, to: usize) {
+        self.rays.set(to, self.rays.get(from));
+        self.paths[to] = self.paths[from].clone();
+        self.mirrored = self.mirrored & !(1 << to) | (self.mirrored >> from & 1) << to;
+        let Self { length, run, order, scattered, survival, fate, segments, .. } = self;
+        let others = [length, run, order, scattered, survival, fate, segments];
+        for column in self.energy.iter_mut().chain(&mut self.likelihood).chain(others) {
+            column[to] = column[from];
+        }
     }
 
     #[inline(always)]

@@ -3,6 +3,7 @@
 mod arrival;
 mod batch;
 mod catch;
+mod census;
 mod flight;
 mod leave;
 mod rain;
@@ -23,6 +24,7 @@ use crate::scene::{Outcomes, Surface};
 use crate::spectrum::{decay, scaled};
 pub use arrival::{Arrival, Stats};
 use batch::Batch;
+pub use census::Census;
 pub use receivers::Receivers;
 pub(crate) use sampling::Launcher;
 
@@ -81,7 +83,22 @@ impl<'a> Tracer<'a> {
         rays: Range<u32>,
         sink: &mut dyn FnMut(&Arrival),
     ) -> Stats {
-        Supported::chosen().run(Batch { tracer: self, origin, seed, rays, sink })
+        Supported::chosen().run(Batch { tracer: self, origin, seed, rays, census: None, sink })
+    }
+
+    /// The same, but splits the few rays that would carry most of the tail. The halves keep their
+    /// ray's index. What arrives now also depends on the batches before, through `census`.
+    pub fn trace_splitting(
+        &self,
+        origin: Vec3,
+        seed: u64,
+        rays: Range<u32>,
+        census: &mut Census,
+        sink: &mut dyn FnMut(&Arrival),
+    ) -> Stats {
+        census.enrol(rays.len());
+        let census = Some(census);
+        Supported::chosen().run(Batch { tracer: self, origin, seed, rays, census, sink })
     }
 
     #[inline(always)]

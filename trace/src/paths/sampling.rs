@@ -66,6 +66,11 @@ impl Default for Dice {
 }
 
 impl Dice {
+    /// Other dice, which go their own way from here.
+    pub(super) fn fork(&mut self) -> Self {
+        Self(Pcg64Mcg::seed_from_u64(self.0.next_u64()))
+    }
+
     /// From 0 up to, but not including, 1.
     #[inline(always)]
     pub(super) fn unit(&mut self) -> f32 {

@@ -4,4 +4,5 @@ mod energy;
 mod images;
 mod listen;
 mod shapes;
+mod splitting;
 mod walls;
