@@ -73,3 +73,17 @@ fn a_pack_that_is_altered_behind_sound_checksums_is_refused_or_plays() {
     }
     assert!((cases / 10..cases * 9 / 10).contains(&played), "{played} of {cases} played");
 }
+
+#[test]
+fn a_head_that_claims_more_than_its_file_could_hold_is_refused_in_little_memory() {
+    let file = include_bytes!("../heads/h5py.sofa");
+    let shape = [27u64, 2, 13].map(u64::to_le_bytes).concat();
+    let at = file.windows(shape.len()).position(|bytes| bytes == shape).unwrap();
+    for count in [1000, 1 << 20, 1 << 40, u64::MAX] {
+        let mut altered = file.to_vec();
+        altered[at..at + 8].copy_from_slice(&count.to_le_bytes());
+        HELD.set([0; 2]);
+        let refusal = sonobake_runtime::Head::from_sofa(&altered).unwrap_err().to_string();
+        assert!(refusal.contains("`Data.IR`") && HELD.get()[1] < 1 << 20, "{refusal}");
+    }
+}

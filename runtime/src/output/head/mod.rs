@@ -3,6 +3,8 @@
 //! A head is kept as a short filter from each third-order harmonic to each ear.
 
 mod fit;
+#[cfg(feature = "sofa")]
+mod hdf5;
 mod measured;
 #[cfg(feature = "sofa")]
 mod sofa;

@@ -1,15 +1,9 @@
 //! Reads the impulse responses of a SOFA file (AES69).
-//!
-//! Only sofar's HDF5 parser is used. Its own reader takes a default for an array that it cannot
-//! decode, and a head must be refused rather than guessed at.
 
+use super::hdf5::{self, Fault, File, Object};
 use super::{Head, HeadResponse};
 use crate::Error;
 use glam::Vec3;
-use sofar::hdf::{DataObject, ParsedHdf, parse_with_children};
-use std::panic::catch_unwind;
-
-const SIGNATURE: &[u8] = b"\x89HDF\r\n\x1a\n";
 
 /// Of measurements at several distances, those this near to the farthest are used.
 const FAR_ENOUGH: f32 = 0.75;
@@ -26,9 +20,7 @@ struct Measurements {
 }
 
 pub(super) fn read(bytes: &[u8]) -> Result<Head, Error> {
-    // The parser trusts some of a file's numbers, and asserts others in a debug build.
-    let parsed = catch_unwind(|| parse(bytes)).unwrap_or_else(|_| Err("it is damaged".into()));
-    let Measurements { offsets, samples, delays, sample_rate } = parsed
+    let Measurements { offsets, samples, delays, sample_rate } = parse(bytes)
         .map_err(|reason| Error::Invalid(format!("the SOFA file cannot be used: {reason}")))?;
     let farthest = offsets.iter().map(|offset| offset.length()).fold(0.0, f32::max);
     let pairs = samples.values.chunks_exact(samples.values.len() / offsets.len());
@@ -47,21 +39,19 @@ pub(super) fn read(bytes: &[u8]) -> Result<Head, Error> {
 }
 
 fn parse(bytes: &[u8]) -> Result<Measurements, Reason> {
-    if !bytes.starts_with(SIGNATURE) {
-        return Err("it does not start as a SOFA (netCDF-4) file does".into());
-    }
-    let file = parse_with_children(bytes)
-        .map_err(|_| "it is cut short or damaged, or in a form of HDF5 that is not read")?;
-    if attribute(&file.root, "Conventions") != Some("SOFA") {
+    let of_file = |fault: Fault| format!("it {fault}");
+    let file = File::open(bytes).map_err(of_file)?;
+    let file = file.root().map_err(of_file)?;
+    if file.text("Conventions").map_err(of_file)? != Some("SOFA") {
         return Err("it is an HDF5 file, but its `Conventions` are not SOFA".into());
     }
-    match attribute(&file.root, "DataType") {
+    match file.text("DataType").map_err(of_file)? {
         Some("FIR") => {}
         other => return Err(format!("its `DataType` is {:?}, not FIR", other.unwrap_or(""))),
     }
     let samples = Array::required(&file, "Data.IR")?;
     let count = match samples.shape[..] {
-        [count, 2, length] if count > 0 && length > 0 => count as usize,
+        [count, 2, length] if count > 0 && length > 0 => count,
         _ => {
             return Err(format!(
                 "`Data.IR` is {:?}, not measurements × 2 ears × samples",
@@ -92,46 +82,26 @@ fn parse(bytes: &[u8]) -> Result<Measurements, Reason> {
     Ok(Measurements { offsets, samples, delays, sample_rate: rates.values[0] })
 }
 
-fn attribute<'a>(object: &'a DataObject, name: &str) -> Option<&'a str> {
-    let found = object.parsed_attributes.iter().find(|attribute| attribute.name == name)?;
-    Some(found.value.as_deref()?.trim_end_matches('\0').trim())
-}
-
 struct Array {
-    shape: Vec<u64>,
+    shape: Vec<usize>,
     /// As many as the shape says.
     values: Vec<f32>,
     is_spherical: bool,
 }
 
 impl Array {
-    fn required(file: &ParsedHdf<'_>, name: &str) -> Result<Self, Reason> {
+    fn required(file: &Object<'_>, name: &str) -> Result<Self, Reason> {
         Self::read(file, name)?.ok_or_else(|| format!("it has no `{name}`"))
     }
 
-    fn read(file: &ParsedHdf<'_>, name: &str) -> Result<Option<Self>, Reason> {
-        const FLOAT: u8 = 1;
-        let Some(object) = file.get_child(name) else { return Ok(None) };
-        let object = object
-            .map_err(|_| format!("`{name}` is damaged, or stored in a way that is not read"))?;
-        let values: Vec<f32> = match (object.dt.class_and_version & 0x0f, object.dt.size) {
-            _ if object.data.is_empty() => return Ok(None),
-            (FLOAT, 8) => {
-                object.data.as_chunks().0.iter().map(|&x| f64::from_le_bytes(x) as f32).collect()
-            }
-            (FLOAT, 4) => {
-                object.data.as_chunks().0.iter().map(|&x| f32::from_le_bytes(x)).collect()
-            }
-            _ => return Err(format!("`{name}` does not hold floating-point numbers")),
+    fn read(file: &Object<'_>, name: &str) -> Result<Option<Self>, Reason> {
+        let named = |fault: Fault| format!("`{name}` {fault}");
+        let Some(object) = file.member(name).map_err(named)? else { return Ok(None) };
+        let Some(hdf5::Array { shape, values }) = object.array().map_err(named)? else {
+            return Ok(None);
         };
-        let shape = object.ds.dimension_size.to_vec();
-        if shape.iter().try_fold(1, |all: u64, &size| all.checked_mul(size))
-            != Some(values.len() as u64)
-        {
-            return Err(format!("`{name}` does not hold the {shape:?} numbers that it claims"));
-        }
-        let is_spherical =
-            attribute(&object, "Type").is_some_and(|t| t.eq_ignore_ascii_case("spherical"));
+        let kind = object.text("Type").map_err(named)?;
+        let is_spherical = kind.is_some_and(|kind| kind.eq_ignore_ascii_case("spherical"));
         Ok(Some(Self { shape, values, is_spherical }))
     }
 
@@ -157,5 +127,49 @@ impl Array {
         let (left, front) = libm::sincosf(azimuth.to_radians());
         let (up, level) = libm::sincosf(elevation.to_radians());
         radius * Vec3::new(front * level, left * level, up)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use rand::{RngExt, SeedableRng};
+
+    /// `tests/heads/make.py` wrote them.
+    const FILES: [&[u8]; 2] = [
+        include_bytes!("../../../../tests/heads/netcdf.sofa"),
+        include_bytes!("../../../../tests/heads/h5py.sofa"),
+    ];
+
+    #[test]
+    fn a_file_gives_the_very_numbers_that_another_library_wrote() {
+        let mut samples = [[[0.0; 13]; 2]; 27];
+        for (m, [left, right]) in samples.iter_mut().enumerate() {
+            (left[2 + m % 5], right[9 - m % 7]) = (1.0 + m as f32 / 32.0, 1.0);
+        }
+        let (left, front) = 40f32.to_radians().sin_cos();
+        for file in FILES {
+            let read = parse(file).unwrap();
+            assert_eq!(read.samples.values, samples.as_flattened().as_flattened());
+            assert!(read.offsets[10].abs_diff_eq(1.5 * Vec3::new(-left, 0.0, -front), 1e-6));
+            assert!(read.sample_rate == 16_000.0 && read.delays.is_none());
+        }
+    }
+
+    #[test]
+    fn a_file_that_is_cut_short_is_refused_and_an_altered_one_never_panics() {
+        let (mut dice, mut refused) = (rand_pcg::Pcg32::seed_from_u64(0), 0);
+        for file in FILES {
+            assert!((0..file.len()).all(|length| parse(&file[..length]).is_err()));
+            for _ in 0..2000 {
+                let mut altered = file.to_vec();
+                for _ in 0..dice.random_range(1..40) {
+                    let byte = [0, 1, 255, dice.random()][dice.random_range(0..4)];
+                    altered[dice.random_range(0..file.len())] = byte;
+                }
+                refused += usize::from(parse(&altered).is_err());
+            }
+        }
+        assert!((400..3600).contains(&refused), "{refused}");
     }
 }
