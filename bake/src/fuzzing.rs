@@ -11,7 +11,7 @@ const TRIANGLES: usize = 100_000;
 
 /// Reads a mesh of the format that its extension names.
 pub fn mesh(path: &Path) {
-    let _ = Mesh::read(path, TRIANGLES).map_err(|error| error.to_string());
+    let _ = Mesh::read(path, TRIANGLES, "béton 木头").map_err(|error| error.to_string());
 }
 
 /// Reads a file as a scene, and as a take.

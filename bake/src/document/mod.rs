@@ -52,12 +52,8 @@ impl Document {
         warnings: &mut Warnings,
     ) -> Result<(T, Self)> {
         let text = Text::read(path, MAX_BYTES)?;
-        if text.is_legacy {
-            warnings.add_about_file(format!(
-                "{} is not Unicode, and was read as Windows-1252; if its accents look wrong, save \
-                 it as UTF-8",
-                path.display()
-            ));
+        if let Some(guessed) = text.guessed {
+            warnings.add_about_file(text::doubt_of_code_page(path, guessed));
         }
         Self::parse(text)
     }
@@ -79,8 +75,12 @@ impl Document {
 
     /// A file of no text, for a scene that is a bare mesh.
     pub(crate) fn empty(path: &Path) -> Self {
-        let text = Text { path: path.to_owned(), content: String::new(), is_legacy: false };
+        let text = Text { path: path.to_owned(), content: String::new(), guessed: None };
         Self { text, spans: HashMap::new() }
+    }
+
+    pub(crate) fn content(&self) -> &str {
+        &self.text.content
     }
 
     /// An error at the value of `pointer`, or at the nearest table that would hold it.

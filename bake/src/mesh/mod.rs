@@ -8,7 +8,8 @@ mod polygon;
 mod tests;
 
 use crate::error::{Error, Result};
-use crate::text::{composed, folded, read_bytes};
+use crate::text::{Text, composed, folded, read_bytes};
+use encoding_rs::{Encoding, WINDOWS_1252};
 use glam::{DMat3, DVec3};
 use nalgebra::{Matrix4, Point3};
 use std::collections::HashMap;
@@ -46,6 +47,8 @@ pub(crate) struct Mesh {
     pub unit_m: Option<f64>,
     /// What turns its axes into ours, where the file states them.
     pub axes: Option<DMat3>,
+    /// The code page of its names, where that is a guess that may well be wrong.
+    pub guessed: Option<&'static Encoding>,
 }
 
 /// A node, an object or a group.
@@ -74,8 +77,9 @@ fn extension(path: &Path) -> String {
 }
 
 impl Mesh {
-    /// Reads a file that may add `room` triangles to the level.
-    pub(crate) fn read(path: &Path, room: usize) -> Result<Self> {
+    /// Reads a file that may add `room` triangles to the level. The names in the text of its `scene`
+    /// tell the code page of a file that is not Unicode.
+    pub(crate) fn read(path: &Path, room: usize, scene: &str) -> Result<Self> {
         let read = match extension(path).as_str() {
             "obj" => obj::read,
             "gltf" | "glb" => gltf::read,
@@ -85,7 +89,7 @@ impl Mesh {
                     .cure("export it as .glb, .gltf, .obj or .fbx"));
             }
         };
-        let mut builder = Builder::new(path, room);
+        let mut builder = Builder::new(path, room, scene);
         read(read_bytes(path, MAX_BYTES as u64)?, &mut builder)?;
         Ok(builder.mesh)
     }
@@ -108,13 +112,20 @@ struct Builder<'a> {
     path: &'a Path,
     /// How many more triangles there may be.
     room: usize,
+    scene: &'a str,
     mesh: Mesh,
     material_indices: HashMap<String, usize>,
 }
 
 impl<'a> Builder<'a> {
-    fn new(path: &'a Path, room: usize) -> Self {
-        Self { path, room, mesh: Mesh::default(), material_indices: HashMap::new() }
+    fn new(path: &'a Path, room: usize, scene: &'a str) -> Self {
+        Self { path, room, scene, mesh: Mesh::default(), material_indices: HashMap::new() }
+    }
+
+    fn text(&mut self, bytes: Vec<u8>) -> Result<Text> {
+        let text = Text::decode(self.path, bytes, self.scene)?;
+        self.mesh.guessed = text.guessed.filter(|&guessed| guessed != WINDOWS_1252);
+        Ok(text)
     }
 
     fn broken(&self, cause: impl std::fmt::Display) -> Error {

@@ -11,7 +11,7 @@ const IGNORED: &str = "vt vn vp vc l p s mg mtllib maplib usemap lod bevel c_int
     shadow_obj trace_obj ctech stech cstype deg bmat step curv curv2 parm trim hole scrv sp end con";
 
 pub(super) fn read(bytes: Vec<u8>, builder: &mut Builder) -> Result<()> {
-    let text = Text::decode(builder.path, bytes)?;
+    let text = builder.text(bytes)?;
     let vertices = vertices(&text, builder)?;
     let mut object = builder.node("", None)?;
     let (mut node, mut material) = (object, builder.material(""));

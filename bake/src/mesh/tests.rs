@@ -9,7 +9,7 @@ fn read(name: &str, bytes: impl AsRef<[u8]>) -> Result<Mesh> {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join(name);
     std::fs::write(&path, bytes).unwrap();
-    Mesh::read(&path, MAX_TRIANGLES)
+    Mesh::read(&path, MAX_TRIANGLES, "")
 }
 
 fn refusal(name: &str, bytes: impl AsRef<[u8]>) -> String {
@@ -218,7 +218,7 @@ fn other_projects_samples_give_their_known_triangles() {
     ];
     let data = std::env::var_os("SONOBAKE_TEST_DATA").unwrap();
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("..").join(data).join("formats");
-    let sample = |name| Mesh::read(&folder.join(name), MAX_TRIANGLES).unwrap();
+    let sample = |name| Mesh::read(&folder.join(name), MAX_TRIANGLES, "").unwrap();
     let mut wrong = Vec::new();
     for (name, count, bounds, known_area) in samples {
         let mesh = sample(name);

@@ -7,7 +7,7 @@ use super::rules::{Choice, Rule, Rules};
 use crate::error::Result;
 use crate::materials::DEFAULT_MATERIAL;
 use crate::mesh::{Corners, FROM_Z_UP, MAX_TRIANGLES, Mesh, Part};
-use crate::text::{Pattern, did_you_mean, folded, quoted};
+use crate::text::{Pattern, did_you_mean, doubt_of_code_page, folded, quoted};
 use crate::warning::Warnings;
 use glam::{DMat3, DVec3};
 use std::collections::HashMap;
@@ -25,15 +25,20 @@ pub(super) struct Placed<'a> {
     is_skipped: Vec<bool>,
 }
 
-/// Reads every mesh, from the path beside it.
+/// Reads every mesh, from the path beside it. `scene` is the text that names them.
 pub(super) fn read<'a>(
     meshes: impl IntoIterator<Item = Result<(&'a file::Mesh, PathBuf)>>,
+    scene: &str,
     warnings: &mut Warnings,
 ) -> Result<Vec<Placed<'a>>> {
     let mut room = MAX_TRIANGLES;
     let placed = meshes.into_iter().map(|found| {
         let (written, path) = found?;
-        let mut mesh = Mesh::read(&path, room)?;
+        let mut mesh = Mesh::read(&path, room, scene)?;
+        // Many exporters only write a comment in their user's language.
+        if let Some(guessed) = mesh.guessed.filter(|_| !names(&mesh).all(str::is_ascii)) {
+            warnings.add_about_file(doubt_of_code_page(&path, guessed));
+        }
         room -= mesh.parts.iter().map(|part| part.triangles.len()).sum::<usize>();
         place(&mut mesh, written);
         let mut is_skipped = vec![false; mesh.parts.len()];

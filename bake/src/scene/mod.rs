@@ -49,7 +49,7 @@ pub(crate) fn read(path: &Path, warnings: &mut Warnings) -> Result<Level> {
         true => Ok((mesh, path.to_owned())),
         false => Ok((mesh, document.file(&format!("/mesh/{index}/file"), &mesh.file)?)),
     });
-    let meshes = meshes::read(files, warnings)?;
+    let meshes = meshes::read(files, document.content(), warnings)?;
     check_meshes(&meshes, &document, warnings)?;
     let level = assemble(&scene, &meshes, &rules, &document, warnings)?;
     for rule in rules.unused() {

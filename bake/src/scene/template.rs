@@ -17,7 +17,7 @@ const INTANGIBLE: [&str; 7] = ["sky", "trigger", "decal", "foliage", "leaves", "
 /// A scene for the mesh at `path`, which the scene is to know as `written`.
 pub(crate) fn template(path: &Path, written: &str, warnings: &mut Warnings) -> Result<String> {
     let table = file::Mesh::default();
-    let placed = meshes::read([Ok((&table, path.to_owned()))], warnings)?.remove(0);
+    let placed = meshes::read([Ok((&table, path.to_owned()))], "", warnings)?.remove(0);
     let extent = placed.extent().ok_or_else(|| {
         Error::file("use", path, "the mesh has no faces").cure("export it again with its surfaces")
     })?;

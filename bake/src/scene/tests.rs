@@ -117,6 +117,17 @@ fn a_scene_as_windows_saves_it_gives_the_same_level() {
 }
 
 #[test]
+fn a_mesh_in_another_code_page_has_the_names_of_its_scene() {
+    let mesh = MESH.replace("Béton brut", "木头").replace("slot7", "地毯");
+    let saved = encoding_rs::GBK.encode(&mesh).0;
+    let text = "[[mesh]]\nfile = 'm.obj'\nmaterial = 'glass'\n[materials]\n'木头' = 'wood'";
+    let (level, warnings) = read_files(&[("s.toml", text.as_bytes()), ("m.obj", &saved)]).unwrap();
+    assert_eq!((choices(&level)[0], &*warnings), ("wood, by the rule \"木头\"", ""));
+    assert_eq!(level.materials[2].name, "地毯");
+    assert!(read_files(&[("m.obj", &saved)]).unwrap().1.contains("is not Unicode"));
+}
+
+#[test]
 fn an_error_gives_the_line_the_column_and_the_cure() {
     let room = "[[box]]\nmin = [0, 0, 0]\nmax = [4, 3, 4]\n";
     for (lines, place, cure) in [

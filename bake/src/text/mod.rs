@@ -1,5 +1,6 @@
 //! Text as people save it: its encodings, its paths, its names, and errors that point into it.
 
+mod encoding;
 mod names;
 mod paths;
 
@@ -8,7 +9,7 @@ pub(crate) use paths::{find_file, read_bytes};
 
 use crate::error::{Error, Result};
 use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::Encoding;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
@@ -20,25 +21,19 @@ const EXCERPT_BYTES: usize = 2000;
 pub(crate) struct Text {
     pub path: PathBuf,
     pub content: String,
-    /// The file is not Unicode, so its code page is a guess.
-    pub is_legacy: bool,
+    /// The code page that it was guessed to have, if it is not Unicode.
+    pub guessed: Option<&'static Encoding>,
 }
 
 impl Text {
     /// Reads a file of at most `limit` bytes.
     pub(crate) fn read(path: &Path, limit: u64) -> Result<Self> {
-        Self::decode(path, read_bytes(path, limit)?)
+        Self::decode(path, read_bytes(path, limit)?, "")
     }
 
-    /// Decodes UTF-8, UTF-16 or UTF-32, with or without a mark, or else Windows-1252.
-    pub(crate) fn decode(path: &Path, bytes: Vec<u8>) -> Result<Self> {
-        let (mut content, is_legacy) = match wide_text(&bytes) {
-            Some(content) => (content, false),
-            None => match String::from_utf8(bytes) {
-                Ok(content) => (content, false),
-                Err(error) => (mixed_text(error.as_bytes()), true),
-            },
-        };
+    /// Decodes Unicode in any form, or a code page. `known` is text that may share its names.
+    pub(crate) fn decode(path: &Path, bytes: Vec<u8>, known: &str) -> Result<Self> {
+        let (mut content, guessed) = encoding::decode(bytes, known);
         // DOS tools end a file with Ctrl-Z, and some exporters pad theirs with zeros.
         content.truncate(content.trim_end_matches(['\0', '\x1a']).len());
         if content.contains('\0') {
@@ -52,7 +47,7 @@ impl Text {
         if content.contains('\r') {
             content = content.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n");
         }
-        Ok(Self { path: path.to_owned(), content, is_legacy })
+        Ok(Self { path: path.to_owned(), content, guessed })
     }
 
     /// An error that shows the line of `span`, with `cure` under the fault.
@@ -93,37 +88,13 @@ impl Text {
     }
 }
 
-/// UTF-16 or UTF-32, known by its mark or by the zero bytes of its first characters.
-fn wide_text(bytes: &[u8]) -> Option<String> {
-    let utf32 = |unit: fn([u8; 4]) -> u32| {
-        let units = bytes.as_chunks().0.iter().map(|&four| char::from_u32(unit(four)));
-        units.map(|letter| letter.unwrap_or(char::REPLACEMENT_CHARACTER)).collect()
-    };
-    let encoding = match (bytes, Encoding::for_bom(bytes)) {
-        ([0xff, 0xfe, 0, 0, ..] | [1..=255, 0, 0, 0, ..], _) => {
-            return Some(utf32(u32::from_le_bytes));
-        }
-        ([0, 0, 0xfe, 0xff, ..] | [0, 0, 0, 1..=255, ..], _) => {
-            return Some(utf32(u32::from_be_bytes));
-        }
-        (_, Some((encoding, _))) if encoding != UTF_8 => encoding,
-        ([1..=255, 0, _, 0, ..], _) => UTF_16LE,
-        ([0, 1..=255, 0, _, ..], _) => UTF_16BE,
-        _ => return None,
-    };
-    Some(encoding.decode_without_bom_handling(bytes).0.into_owned())
-}
-
-/// Decodes line by line, since a UTF-8 file may have had lines added by an older editor.
-fn mixed_text(bytes: &[u8]) -> String {
-    let bytes = bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(bytes);
-    let lines = bytes.split_inclusive(|&byte| byte == b'\n' || byte == b'\r');
-    lines
-        .map(|line| match str::from_utf8(line) {
-            Ok(line) => line.into(),
-            Err(_) => WINDOWS_1252.decode_without_bom_handling(line).0,
-        })
-        .collect()
+/// The warning about a file whose code page was guessed.
+pub(crate) fn doubt_of_code_page(path: &Path, guessed: &'static Encoding) -> String {
+    format!(
+        "{} is not Unicode, and was read as {}; if its names look wrong, save it as UTF-8",
+        path.display(),
+        guessed.name().replace("windows", "Windows")
+    )
 }
 
 #[cfg(test)]
@@ -131,7 +102,7 @@ mod tests {
     use super::*;
 
     fn decoded(bytes: impl IntoIterator<Item = u8>) -> Text {
-        Text::decode(Path::new("a.toml"), bytes.into_iter().collect()).unwrap()
+        Text::decode(Path::new("a.toml"), bytes.into_iter().collect(), "").unwrap()
     }
 
     #[test]
@@ -149,7 +120,7 @@ mod tests {
             }
         }
         let legacy = decoded(*b"a = \"Caf\xe9 \x96 \x80\"\r\nb = 1\r\n\x1a");
-        assert_eq!((legacy.content.as_str(), legacy.is_legacy), (plain, true));
+        assert_eq!((legacy.content.as_str(), legacy.guessed.is_some()), (plain, true));
     }
 
     #[test]

@@ -5,7 +5,7 @@ mod json;
 
 use super::{Builder, Corners, MAX_DEPTH, MAX_NODES, MAX_TRIANGLES, MAX_VERTICES};
 use crate::error::{Error, Result};
-use crate::text::{Text, quoted};
+use crate::text::quoted;
 use buffers::{Buffers, Decoded};
 use glam::DVec3;
 use json::{Node, Primitive, Root};
@@ -78,12 +78,12 @@ pub(super) fn read(bytes: Vec<u8>, builder: &mut Builder) -> Result<()> {
 }
 
 /// The document, and the file again with any text in plain UTF-8.
-fn parse(bytes: Vec<u8>, builder: &Builder) -> Result<(Root, Vec<u8>)> {
+fn parse(bytes: Vec<u8>, builder: &mut Builder) -> Result<(Root, Vec<u8>)> {
     if bytes.starts_with(b"glTF") {
         let json = buffers::json_chunk(&bytes).map_err(|cause| builder.broken(cause))?;
         return Ok((serde_json::from_slice(json).map_err(|cause| builder.broken(cause))?, bytes));
     }
-    let text = Text::decode(builder.path, bytes).map_err(|_| builder.broken("it is not glTF"))?;
+    let text = builder.text(bytes).map_err(|_| builder.broken("it is not glTF"))?;
     let root = serde_json::from_str(&text.content).map_err(|error| {
         let lines = text.content.split_inclusive('\n').take(error.line().saturating_sub(1));
         let at = lines.map(str::len).sum::<usize>() + error.column().saturating_sub(1);
