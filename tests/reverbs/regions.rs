@@ -36,6 +36,7 @@ fn in_a_region_every_reverberator_plays_the_preset_at_the_baked_level() {
     let energy =
         |band: usize| parts.iter().map(|db| 10f64.powf(0.1 * f64::from(db[band]))).sum::<f64>();
     let baked_db: [f64; 8] = std::array::from_fn(|band| 10.0 * energy(band).log10());
+    assert_eq!(folder.json("info level.pack")["regions"][0]["preset"], 0);
     let told = folder.json(&format!("query level.pack {PLACES}"));
     assert!(furthest(&told["reverb"]["t30_s"], &preset.t30_s) < 1e-4);
     assert_eq!(told["reverb"]["preset"]["share"], 1.0);

@@ -3,9 +3,11 @@
 use super::console;
 use crate::error::Result;
 use crate::pack_file::PackFile;
+use glam::{DVec3, Vec3};
 use indicatif::DecimalBytes;
 use serde_json::json;
 use sonobake_format::container::section;
+use sonobake_format::preset::Regions;
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
@@ -33,6 +35,7 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
                 .map(|(_, size)| size)
                 .sum::<usize>()
         });
+    let regions = regions(&file)?;
     if arguments.json {
         return console::print_json(&json!({
             "format_version": version,
@@ -41,6 +44,9 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
             "pairs": pairs,
             "ambiences": ambiences,
             "doors": doors,
+            "regions": Vec::from_iter(regions.iter().map(|([min, max], preset)| {
+                json!({ "min": min, "max": max, "preset": preset })
+            })),
             "bytes": { "total": total, "ambience": ambience, "grains": grains, "rooms": rooms, "space": space },
             "warnings": file.header.warnings,
         }));
@@ -59,8 +65,22 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
             "size       {total}: fields {ambience}, grains {grains}, rooms {rooms}, shape {space}"
         ),
     ];
+    lines.extend(regions.iter().map(|(corners, preset)| {
+        format!("region     {}: preset {preset}", corners.map(console::point).join(" to "))
+    }));
     lines.extend(file.header.warnings.iter().map(|warning| format!("warning    {warning}")));
     console::print(lines.join("\n"))
+}
+
+/// The corners of each region, and the index of its preset among the pack's.
+fn regions(file: &PackFile) -> Result<Vec<([[f64; 3]; 2], u8)>> {
+    if file.container.sections().all(|(name, _)| name != section::REGIONS) {
+        return Ok(Vec::new());
+    }
+    let all = file.container.read(section::REGIONS, Regions::decode).map_err(|e| file.blame(e))?;
+    let origin = DVec3::from(file.header.origin);
+    let in_world = |corner: Vec3| to_micrometres((origin + corner.as_dvec3()).to_array());
+    Ok(all.regions.iter().map(|r| ([r.bounds.min, r.bounds.max].map(in_world), r.preset)).collect())
 }
 
 /// Drops the digits that only tell of single precision.

@@ -99,6 +99,8 @@ fn source_json(heard: &SourceParameters) -> Value {
         "reverb": {
             "t30_s": numbers(&reverb.t30_s),
             "level_db": numbers(&reverb.level_db),
+            "level_error_db": number(reverb.level_error_db),
+            "t30_error": number(reverb.t30_error),
             "predelay_s": number(reverb.predelay_s),
             "mean_free_path_m": number(reverb.mean_free_path_m),
             "direction": numbers(&reverb.direction),
