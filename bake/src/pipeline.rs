@@ -180,6 +180,7 @@ fn survey(level: &Level, runner: &Runner, warnings: &mut Warnings) -> Result<Bak
         must_fit(most, || ambience::estimate(level, source), &what, cure)?;
     }
     let baked = space::bake(level, runner, warnings)?;
+    rooms::check_pairs(level, &baked.space)?;
     let cure = "raise `key_spacing`, or narrow `bounds`";
     let most = rooms::most_memory(level, &baked.space);
     must_fit(most, || Ok(rooms::estimate(level, &baked.space)), "tracing the rooms", cure)?;

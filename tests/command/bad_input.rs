@@ -91,6 +91,28 @@ fn a_bad_flag_is_an_error_and_a_point_may_start_with_a_minus() {
     assert!((heard["direct"]["gain_db"][0].as_f64().unwrap() + 6.02).abs() < 0.1, "{heard}");
 }
 
+/// Each would take minutes and gigabytes if it were not refused first.
+#[cfg(target_os = "linux")]
+#[test]
+fn a_level_over_a_limit_is_refused_in_little_memory() {
+    let river = "[[ambience]]\nname = 'a'\nmin = [1, 1, 1]\nmax = [9, 1, 9]\nrange = 900";
+    for (size, rest, told) in [
+        ("50000, 20, 50000", "", "keys, over the limit of 65536"),
+        ("3000, 3000, 3000", "", "pairs of keys, over the limit"),
+        ("400, 10, 400", "[bake]\nkey_spacing = 0.5", "pairs of keys, over the limit"),
+        ("900, 50, 900", river, "of memory"),
+    ] {
+        let folder = Folder::new();
+        folder.write("scene.toml", format!("[[box]]\nmin = [0, 0, 0]\nmax = [{size}]\n{rest}"));
+        let script = "ulimit -d 200000; exec \"$0\" bake scene.toml -o a --no-cache --threads 2";
+        let mut shell = std::process::Command::new("sh");
+        shell.args(["-c", script, env!("CARGO_BIN_EXE_sonobake")]).current_dir(folder.path(""));
+        let output = shell.output().unwrap();
+        let message = String::from_utf8_lossy(&output.stderr);
+        assert!(output.status.code() == Some(2) && message.contains(told), "{size}: {message}");
+    }
+}
+
 /// The limit on a file's size fails a write as a full disk does.
 #[cfg(unix)]
 #[test]

@@ -2,9 +2,12 @@
 
 use super::job::Trace;
 use super::stage::Stage;
+use crate::error::Result;
 use crate::jobs::Estimate;
 use crate::level::Level;
+use crate::space::keys_must_fit;
 use rayon::prelude::*;
+use sonobake_format::rooms::MAX_PAIRS;
 use sonobake_format::space::Space;
 
 const TRIED_KEYS: usize = 8;
@@ -38,11 +41,19 @@ fn weigh([once, a, b]: [f64; 3], counts: [f64; 2]) -> u64 {
     (once + a * counts[0] + b * counts[1]) as u64
 }
 
-pub(crate) fn estimate(level: &Level, space: &Space) -> Estimate {
+/// Refuses a level whose pairs would not fit in a pack, before any is traced in full.
+pub(crate) fn check_pairs(level: &Level, space: &Space) -> Result<()> {
     let keys = space.keys.len();
-    if keys == 0 {
-        return Estimate::default();
+    if keys * (keys + 1) / 2 <= MAX_PAIRS {
+        return Ok(());
     }
+    let [_, heard] = trial(level, space);
+    keys_must_fit((0.5 * heard * keys as f64) as usize, MAX_PAIRS, "pairs of keys")
+}
+
+/// The segments that a key needs, and the nodes that its first few rays reach.
+fn trial(level: &Level, space: &Space) -> [f64; 2] {
+    let keys = space.keys.len();
     let stage = Stage::open(level, space);
     let (prepared, tried) = (stage.prepare(), keys.min(TRIED_KEYS));
     let trials = (0..tried).into_par_iter().map(|index| {
@@ -53,10 +64,16 @@ pub(crate) fn estimate(level: &Level, space: &Space) -> Estimate {
         [rays * traced.segments as f64 / f64::from(traced.rays), traced.heard.len() as f64]
     });
     let trials: Vec<_> = trials.collect();
-    let (keys, triangles) = (keys as f64, level.geometry.triangles.len() as f64);
+    [0, 1].map(|at| trials.iter().map(|t| t[at]).sum::<f64>() / tried as f64)
+}
+
+pub(crate) fn estimate(level: &Level, space: &Space) -> Estimate {
+    if space.keys.is_empty() {
+        return Estimate::default();
+    }
+    let (keys, triangles) = (space.keys.len() as f64, level.geometry.triangles.len() as f64);
     let passes = if space.doors.is_empty() { 1.0 } else { 1.0 + SHUT_SHARE };
-    let [segments, heard] =
-        [0, 1].map(|at| trials.iter().map(|t| t[at]).sum::<f64>() / tried as f64);
+    let [segments, heard] = trial(level, space);
     let pairs = passes * keys * (0.5 * (PAIRS_UNSEEN * heard).min(keys) + 0.5);
     let segment_s = SEGMENT_S.0 + SEGMENT_S.1 * (triangles + 1.0).log2();
     Estimate {

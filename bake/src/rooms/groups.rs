@@ -3,10 +3,11 @@
 //! Each tier's groups are three times as wide as the last's, and serve three times as far, so a
 //! key has about as many pairs in each tier and the cost grows with the level's area.
 
-use glam::Vec3;
+use glam::{IVec3, Vec3};
 use serde::{Deserialize, Serialize};
 use sonobake_format::rooms::MAX_TIERS;
 use sonobake_format::space::Space;
+use std::collections::HashMap;
 
 /// A level with no more keys than this keeps a pair for every two of them.
 const FEW_KEYS: usize = 128;
@@ -15,6 +16,9 @@ const FEW_KEYS: usize = 128;
 const FIRST_RADIUS: f32 = 1.6;
 
 const GROWTH: f32 = 3.0;
+
+/// The first radius grows by this factor until most keys have a neighbour within it.
+const WIDENING: f32 = 1.5;
 
 /// Groups stand in for their members from this many radii apart.
 const RADII_APART: f32 = 3.0;
@@ -46,11 +50,21 @@ impl Groups {
         let keys = (0..).zip(&space.keys);
         let nodes = keys.map(|(key, &centre)| Member { key, centre, group: None, keys: 1 });
         let mut groups = Self { nodes: nodes.collect(), first_radius: FIRST_RADIUS * key_spacing };
+        if space.keys.len() <= FEW_KEYS {
+            return groups;
+        }
+        // In the open, keys stand several spacings apart.
+        while are_sparse(&groups.nodes, groups.first_radius) {
+            groups.first_radius *= WIDENING;
+        }
         let (mut start, mut radius) = (0, groups.first_radius);
-        for _ in 0..if space.keys.len() > FEW_KEYS { MAX_TIERS } else { 0 } {
-            let end = groups.nodes.len();
-            let (tier, group_of) = gather(space, &groups.nodes[start..], radius);
-            if tier.len() < 2 || 10 * tier.len() > 9 * group_of.len() {
+        for _ in 0..MAX_TIERS {
+            let (members, end) = (&groups.nodes[start..], groups.nodes.len());
+            let (tier, group_of) = gather(space, members, radius);
+            // Where walls keep members apart, wider groups would gather no more.
+            let is_stuck = 10 * tier.len() > 9 * members.len()
+                && !(members.len() > FEW_KEYS && are_sparse(members, radius));
+            if tier.len() < 2 || is_stuck {
                 break;
             }
             for (member, group) in groups.nodes[start..].iter_mut().zip(group_of) {
@@ -80,12 +94,47 @@ impl Groups {
     }
 }
 
+/// Points by the cube that they lie in, to find those within a radius of a place.
+struct Cubes {
+    radius: f32,
+    points: HashMap<IVec3, Vec<(Vec3, usize)>>,
+}
+
+impl Cubes {
+    fn new(radius: f32) -> Self {
+        Self { radius, points: HashMap::new() }
+    }
+
+    fn of(&self, point: Vec3) -> IVec3 {
+        (point / self.radius).floor().as_ivec3()
+    }
+
+    fn add(&mut self, point: Vec3, index: usize) {
+        self.points.entry(self.of(point)).or_default().push((point, index));
+    }
+
+    /// The distance and the index of each.
+    fn near(&self, place: Vec3) -> impl Iterator<Item = (f32, usize)> {
+        let cubes = (0..27).map(move |n| self.of(place) + IVec3::new(n % 3, n / 3 % 3, n / 9) - 1);
+        let points = cubes.filter_map(|cube| self.points.get(&cube)).flatten();
+        let near = points.map(move |&(point, index)| (point.distance(place), index));
+        near.filter(|&(distance, _)| distance <= self.radius)
+    }
+}
+
+/// Whether most members have no other within `radius`.
+fn are_sparse(members: &[Member], radius: f32) -> bool {
+    let mut cubes = Cubes::new(radius);
+    members.iter().enumerate().for_each(|(index, member)| cubes.add(member.centre, index));
+    let lone = members.iter().filter(|member| cubes.near(member.centre).nth(1).is_none());
+    2 * lone.count() > members.len()
+}
+
 /// Gathers members round centres that they see. It returns the groups, and each member's.
 fn gather(space: &Space, members: &[Member], radius: f32) -> (Vec<Member>, Vec<usize>) {
-    let nearest = |groups: &[Member], point: Vec3| {
-        let near = groups.iter().enumerate().map(|(index, g)| (g.centre.distance(point), index));
-        let mut near: Vec<_> = near.filter(|&(distance, _)| distance <= radius).collect();
-        near.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let nearest = |groups: &[Member], centres: &Cubes, point: Vec3| {
+        let mut near: Vec<_> = centres.near(point).collect();
+        near.sort_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
         near.into_iter().map(|(_, index)| index).find(|&index| {
             let centre = groups[index].centre;
             centre == point
@@ -93,13 +142,14 @@ fn gather(space: &Space, members: &[Member], radius: f32) -> (Vec<Member>, Vec<u
                     && space.shape.clearance(centre, point, CLEARANCE_M) > 0.99
         })
     };
-    let mut groups: Vec<Member> = Vec::new();
+    let (mut groups, mut centres) = (Vec::new(), Cubes::new(radius));
     for member in members {
-        if nearest(&groups, member.centre).is_none() {
+        if nearest(&groups, &centres, member.centre).is_none() {
+            centres.add(member.centre, groups.len());
             groups.push(Member { keys: 0, ..*member });
         }
     }
-    let group_of = members.iter().map(|member| nearest(&groups, member.centre));
+    let group_of = members.iter().map(|member| nearest(&groups, &centres, member.centre));
     let group_of: Vec<_> = group_of.map(|group| group.expect("it saw a centre before")).collect();
     members.iter().zip(&group_of).for_each(|(member, &group)| groups[group].keys += member.keys);
     (groups, group_of)

@@ -10,6 +10,7 @@ pub(crate) use cached::{BakedSpace, bake};
 use crate::error::{Error, Result};
 use crate::level::{KeyMode, Level};
 use crate::warning::Warnings;
+use sonobake_format::rooms::MAX_PAIRS;
 use sonobake_format::space::{Doors, MAX_DOORS, MAX_ITEMS, Shape, Space};
 
 /// The most keys of a level: at the usual spacing, they cover a square kilometre of floor.
@@ -30,17 +31,21 @@ fn build(level: &Level, warnings: &mut Warnings) -> Result<Space> {
     space.doors = shape::hang_doors(level, &space.shape);
     shape::warn_of_blind_doors(&space.doors, &space.shape, warnings);
 
+    let places_keys = level.settings.keys == KeyMode::Auto;
+    if places_keys {
+        let [keys, pairs] = keys::forecast(level, &space.shape);
+        keys_must_fit(keys, MAX_KEYS, "keys")?;
+        keys_must_fit(pairs, MAX_PAIRS, "pairs of keys")?;
+    }
     let floors = keys::Floors::survey(level, &space.shape);
     let sites = keys::choose(level, &space, &floors, warnings);
-    if level.settings.keys == KeyMode::Auto && sites.len() > MAX_KEYS {
-        let message = format!("the level needs {} keys, and may have {MAX_KEYS}", sites.len());
-        return Err(Error::new(message).cure("raise `key_spacing`, or narrow `bounds`"));
+    if places_keys {
+        keys_must_fit(sites.len(), MAX_KEYS, "keys")?;
     }
     air::chart(level, &mut space, &floors, &sites, warnings);
     must_fit(space.waypoints.len(), MAX_ITEMS, "waypoints")?;
 
-    let wants_keys = level.settings.keys == KeyMode::Auto && !space.shape.faces().is_empty();
-    if wants_keys && space.keys.is_empty() {
+    if places_keys && space.keys.is_empty() && !space.shape.faces().is_empty() {
         warnings.add(
             "there is no floor to stand on, so there are no keys and no reflections; \
              check the mesh's unit and its up axis, or list some with [[key]]",
@@ -55,6 +60,15 @@ pub(crate) fn doors(level: &Level) -> Doors {
         return Doors::default();
     }
     shape::hang_doors(level, &Shape::new(shape::merge_faces(level).0))
+}
+
+/// Refuses a count that grows with the level's floor.
+pub(crate) fn keys_must_fit(count: usize, limit: usize, what: &str) -> Result<()> {
+    if count <= limit {
+        return Ok(());
+    }
+    Err(Error::new(format!("the level needs some {count} {what}, over the limit of {limit}"))
+        .cure("check its unit; or raise `key_spacing`, narrow `bounds`, or set keys = \"listed\""))
 }
 
 fn must_fit(count: usize, limit: usize, what: &str) -> Result<()> {

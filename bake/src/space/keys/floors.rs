@@ -40,7 +40,7 @@ pub(in crate::space) struct Spot {
     column: IVec2,
     area_m2: f32,
     /// Whether it is upstairs, under the sky and not walled in.
-    is_on_top: bool,
+    pub is_on_top: bool,
 }
 
 pub(in crate::space) struct Floors {
@@ -97,7 +97,7 @@ fn square(point: Vec3) -> IVec2 {
     (point.xz() / SQUARE_M).floor().as_ivec2()
 }
 
-fn spots_in(
+pub(super) fn spots_in(
     shape: &Shape,
     bounds: Bounds,
     columns: &Columns,

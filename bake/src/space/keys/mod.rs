@@ -3,10 +3,12 @@
 mod columns;
 mod doorways;
 mod floors;
+mod forecast;
 mod spread;
 mod surroundings;
 
 pub(super) use floors::Floors;
+pub(super) use forecast::forecast;
 pub(super) use surroundings::{Surroundings, reach};
 
 use crate::level::{KeyMode, Level};

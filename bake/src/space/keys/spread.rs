@@ -61,9 +61,14 @@ fn are_alike(a: &Surroundings, b: &Surroundings) -> bool {
     a.size.max(b.size) <= ALIKE * a.size.min(b.size)
 }
 
+/// How far a key serves, where the nearest wall is `clearance` away.
+pub(super) fn reach(spacing: f32, clearance: f32) -> f32 {
+    REACH * spacing * (clearance / OPEN_M).clamp(INDOORS, MAX_GROWTH)
+}
+
 fn serve(space: &Space, floors: &Floors, key: Vec3, spacing: f32, is_served: &mut [bool]) {
     let around = Surroundings::of(&space.shape, key);
-    let reach = |clearance: f32| REACH * spacing * (clearance / OPEN_M).clamp(INDOORS, MAX_GROWTH);
+    let reach = |clearance| reach(spacing, clearance);
     for index in floors.near(key, (reach(around.clearance) * BY_WALL_GROWTH).min(500.0)) {
         let spot = &floors.spots[index];
         let growth = if spot.around.clearance < BY_WALL_M { BY_WALL_GROWTH } else { 1.0 };
