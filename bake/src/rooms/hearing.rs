@@ -29,6 +29,9 @@ const MOST_PEERS: usize = 8;
 /// Rays are traced so many at a time, which cover all directions evenly.
 pub(super) const BATCH: u32 = 128;
 
+/// Up to so many rays are followed in one go, since the last few of each leave the lanes empty.
+pub(super) const MOST_AT_ONCE: u32 = 8 * BATCH;
+
 const UNMET: u32 = u32::MAX;
 
 /// What one node hears of a key.
@@ -72,16 +75,28 @@ pub(super) struct Hearing<'a> {
     places: Vec<u32>,
     /// For each port, the sum of the energies, and of each times its way's length.
     ports: Vec<[f32; 2]>,
-    /// For each ray of the present batch, the place, block and energy of each of its arrivals.
-    arrivals: Vec<Vec<(usize, usize, f32)>>,
+    /// The arrivals of the rays that are being followed, and the last of each ray.
+    arrivals: Vec<Brought>,
+    lasts: Vec<u32>,
+}
+
+/// What one arrival brought to one block of a listener.
+#[derive(Clone, Copy)]
+struct Brought {
+    place: u32,
+    block: u32,
+    energy: f32,
+    /// The same ray's arrival before this, or `UNMET`.
+    before: u32,
 }
 
 impl<'a> Hearing<'a> {
     pub(super) fn new(stage: &'a Stage, scene: &'a Scene, point: usize, origin: Vec3) -> Self {
         let (places, ports) =
             (vec![UNMET; stage.groups.nodes.len()], vec![[0.0; 2]; stage.ports.len()]);
-        let (listeners, arrivals) = (Vec::new(), vec![Vec::new(); BATCH as usize]);
-        Self { stage, scene, point, origin, listeners, places, ports, arrivals }
+        let (listeners, arrivals, lasts) =
+            (Vec::new(), Vec::new(), vec![UNMET; MOST_AT_ONCE as usize]);
+        Self { stage, scene, point, origin, listeners, places, ports, arrivals, lasts }
     }
 
     #[inline]
@@ -105,8 +120,10 @@ impl<'a> Hearing<'a> {
         let listener = &mut self.listeners[place];
         let time_s = (arrival.length - distance).max(0.0) / SPEED_OF_SOUND;
         let block = listener.tally.add(time_s, arrival.energy, [arrival.launch, -arrival.heading]);
-        let of_ray = &mut self.arrivals[(arrival.ray % BATCH) as usize];
-        of_ray.push((place, block, arrival.energy.iter().sum()));
+        let last = &mut self.lasts[(arrival.ray % MOST_AT_ONCE) as usize];
+        let before = std::mem::replace(last, self.arrivals.len() as u32);
+        let (place, block, energy) = (place as u32, block as u32, arrival.energy.iter().sum());
+        self.arrivals.push(Brought { place, block, energy, before });
     }
 
     fn place_of(&mut self, key: u32) -> usize {
@@ -153,19 +170,23 @@ impl<'a> Hearing<'a> {
     /// Rays are independent, but one ray's arrivals are not. So what is squared is all that a ray
     /// has still to bring, and each block gets what it adds to that square.
     pub(super) fn end_batch(&mut self) {
-        for arrivals in &mut self.arrivals {
-            for &(place, block, energy) in arrivals.iter().rev() {
-                let listener = &mut self.listeners[place];
-                listener.tally.variance[block] += energy * (energy + 2.0 * listener.of_ray);
+        for last in &mut self.lasts {
+            let last = self.arrivals.get(std::mem::replace(last, UNMET) as usize);
+            let backward = std::iter::successors(last, |at| self.arrivals.get(at.before as usize));
+            for &Brought { place, block, energy, .. } in backward.clone() {
+                let listener = &mut self.listeners[place as usize];
+                listener.tally.variance[block as usize] +=
+                    energy * (energy + 2.0 * listener.of_ray);
                 listener.of_ray += energy;
             }
-            for (place, ..) in arrivals.drain(..) {
-                let listener = &mut self.listeners[place];
+            for arrival in backward {
+                let listener = &mut self.listeners[arrival.place as usize];
                 let energy = f64::from(std::mem::take(&mut listener.of_ray));
                 listener.sum += energy;
                 listener.squares += energy * energy;
             }
         }
+        self.arrivals.clear();
     }
 
     /// The variance, as a multiple of that which is wanted. Rays seldom find a doorway, so every

@@ -1,6 +1,6 @@
 //! The ray job: one trace from a key serves every other key.
 
-use super::hearing::{BATCH, Fall, Heard, Hearing};
+use super::hearing::{BATCH, Fall, Heard, Hearing, MOST_AT_ONCE};
 use super::mirrors::{self, Found};
 use super::stage::{Prepared, Stage};
 use crate::error::Result;
@@ -106,7 +106,7 @@ impl<'a> Trace<'a> {
     /// Traces whole batches until there are at least so many rays.
     pub(super) fn extend_to(&mut self, rays: u32) {
         while self.rays() < rays {
-            let batch = self.rays()..self.rays() + BATCH;
+            let batch = self.rays()..rays.next_multiple_of(BATCH).min(self.rays() + MOST_AT_ONCE);
             let sink = &mut |arrival: &_| self.hearing.add(arrival);
             self.stats += self.tracer.trace(self.origin, self.seed, batch, sink);
             self.hearing.end_batch();

@@ -120,13 +120,9 @@ impl<L: Lanes> Sheared<L> {
     #[inline(always)]
     pub(super) fn test(&self, leaf: &Leaf, reach: f32) -> (L, u32) {
         let (a, b, c) = (self.project(leaf, 0), self.project(leaf, 1), self.project(leaf, 2));
-        // Rounding can turn an edge's sign to zero but never reverse it, and zero counts as
-        // inside: so no ray passes between two triangles that share an edge.
-        let u = c[0] * b[1] - c[1] * b[0];
-        let v = a[0] * c[1] - a[1] * c[0];
-        let w = b[0] * a[1] - b[1] * a[0];
+        let (least, most) = edges([[a[0], a[1]], [b[0], b[1]], [c[0], c[1]]]);
         let zero = L::splat(0.0);
-        let inside = zero.le(u.min(v).min(w)) | u.max(v).max(w).le(zero);
+        let inside = zero.le(least) | most.le(zero);
 
         // The distance comes from the plane, since the edges' values are too coarse on a sliver.
         let [x, y, z] = self.axes.map(|axis| axis as usize);
@@ -136,6 +132,17 @@ impl<L: Lanes> Sheared<L> {
         let distance = (a[2] + (x * a[0] + y * a[1]) / slope) * self.scale;
         (distance, inside & zero.lt(distance) & distance.le(L::splat(reach)))
     }
+}
+
+/// The least and the most by which a ray is to one side of a triangle's edges, given the corners
+/// across it. It is inside if these are not of opposite signs. Rounding can turn a sign to zero but
+/// never reverse it, so no ray passes between two triangles that share an edge.
+#[inline(always)]
+pub(super) fn edges<L: Lanes>([a, b, c]: [[L; 2]; 3]) -> (L, L) {
+    let u = c[0] * b[1] - c[1] * b[0];
+    let v = a[0] * c[1] - a[1] * c[0];
+    let w = b[0] * a[1] - b[1] * a[0];
+    (u.min(v).min(w), u.max(v).max(w))
 }
 
 /// The rays of a stream, each [`Sheared`].

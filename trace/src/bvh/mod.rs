@@ -1,5 +1,6 @@
 //! Rays against triangles, with no acoustics: hits, lines of sight and nearest points.
 
+mod few;
 mod leaf;
 mod query;
 mod stream;
@@ -13,6 +14,7 @@ use crate::lanes::Supported;
 use crate::tree::Tree;
 use crate::triangle::{self, Corners};
 use crate::{Hit, Ray};
+use few::Few;
 use leaf::Leaf;
 use query::{Collector, Each, Found, Query};
 pub(crate) use stream::Scratch;
@@ -25,6 +27,7 @@ pub(crate) use stream::Scratch;
 pub struct Bvh {
     tree: Tree,
     leaves: Vec<Leaf>,
+    few: Option<Few>,
     bounds: Bounds,
     width: Supported,
 }
@@ -54,7 +57,7 @@ impl Bvh {
         let mut leaves = Vec::new();
         let tree = Tree::build(boxes, |ids| leaves.push(Leaf::new(ids, triangles)));
         leaves.shrink_to_fit();
-        Self { tree, leaves, bounds, width: Supported::chosen() }
+        Self { tree, few: Few::of(&leaves), leaves, bounds, width: Supported::chosen() }
     }
 
     /// The box round all triangles; [`Bounds::EMPTY`] if there are none.

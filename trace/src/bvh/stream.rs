@@ -1,12 +1,13 @@
-//! The nearest hit and any hit, for a stream of rays. The answers are those of each ray alone.
+//! The nearest hit and any hit, for a stream of rays. No answer depends on the other rays.
 
 use std::hint::select_unpredictable;
 
 use glam::Vec3;
 
 use super::Bvh;
+use super::few::Few;
 use super::leaf::{Leaf, ShearedStream};
-use crate::lanes::{Kernel, LANES, Lanes};
+use crate::lanes::{Kernel, LANES, Lanes, Row};
 use crate::stream::{Column, RaySet, Stream, of_row};
 use crate::tree::{Stacks, StreamVisitor};
 use crate::{Hit, Ray};
@@ -18,6 +19,7 @@ const MISS: usize = usize::MAX;
 pub(crate) struct Scratch {
     pub(crate) stacks: Stacks,
     sheared: ShearedStream,
+    projected: Vec<[Row; 2]>,
 }
 
 /// The first triangle that each ray of a stream meets.
@@ -45,12 +47,35 @@ impl Hits<'_> {
 
 impl Bvh {
     pub(crate) fn closest_hits(&self, rays: &Stream, scratch: &mut Scratch) -> Hits<'_> {
-        self.width.run(Closest { bvh: self, rays, scratch })
+        let Some(few) = &self.few else {
+            return self.width.run(Closest { bvh: self, rays, scratch });
+        };
+        let [distances, found] = self.width.run(First { few, rays, scratch });
+        let mut places = Column::filled(MISS);
+        (0..rays.count).for_each(|ray| places[ray] = found[ray] as i32 as usize);
+        Hits { leaves: &self.leaves, places, distances }
     }
 
     /// The rays that meet a triangle.
     pub(crate) fn blocked(&self, rays: &Stream, scratch: &mut Scratch) -> RaySet {
-        self.width.run(Any { bvh: self, rays, scratch })
+        let Some(few) = &self.few else { return self.width.run(Any { bvh: self, rays, scratch }) };
+        let [_, found] = self.width.run(First { few, rays, scratch });
+        (0..rays.count).fold(0, |set, ray| set | RaySet::from(found[ray] >= 0.0) << ray)
+    }
+}
+
+struct First<'a> {
+    few: &'a Few,
+    rays: &'a Stream,
+    scratch: &'a mut Scratch,
+}
+
+impl Kernel for First<'_> {
+    type Output = [Column; 2];
+
+    #[inline(always)]
+    fn run<L: Lanes>(self) -> [Column; 2] {
+        self.few.first::<L>(self.rays, &mut self.scratch.projected)
     }
 }
 
@@ -65,7 +90,7 @@ impl<'a> Kernel for Closest<'a, '_> {
 
     #[inline(always)]
     fn run<L: Lanes>(self) -> Hits<'a> {
-        let Self { bvh: Bvh { tree, leaves, .. }, rays, scratch: Scratch { stacks, sheared } } =
+        let Self { bvh: Bvh { tree, leaves, .. }, rays, scratch: Scratch { stacks, sheared, .. } } =
             self;
         sheared.set::<L>(rays);
         let mut nearest = Nearest { leaves, rays: sheared, places: Column::filled(MISS) };
@@ -102,7 +127,7 @@ impl Kernel for Any<'_> {
 
     #[inline(always)]
     fn run<L: Lanes>(self) -> RaySet {
-        let Self { bvh: Bvh { tree, leaves, .. }, rays, scratch: Scratch { stacks, sheared } } =
+        let Self { bvh: Bvh { tree, leaves, .. }, rays, scratch: Scratch { stacks, sheared, .. } } =
             self;
         sheared.set::<L>(rays);
         let mut stopper = Stopper { leaves, rays: sheared };

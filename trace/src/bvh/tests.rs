@@ -3,6 +3,7 @@ use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64Mcg;
 
 use super::*;
+use crate::stream::{STREAM, Stream};
 
 fn point(random: &mut Pcg64Mcg, size: f32) -> Vec3 {
     Vec3::from_array([(); 3].map(|()| random.random_range(-size..size)))
@@ -113,6 +114,53 @@ fn every_width_gives_the_same_bits() {
         })
         .collect();
     assert!(answers.iter().all(|each| *each == answers[0]));
+}
+
+fn stream_of(rays: &[Ray]) -> Stream {
+    let mut stream = Stream { count: rays.len(), ..Stream::default() };
+    rays.iter().enumerate().for_each(|(index, &ray)| stream.set(index, ray));
+    stream
+}
+
+#[test]
+fn a_stream_of_any_length_and_width_hits_what_testing_every_triangle_does() {
+    let (random, scratch) = (&mut Pcg64Mcg::seed_from_u64(5), &mut Scratch::default());
+    for count in [0, 30, 600] {
+        let triangles = [soup(random, count), cube(1, |corner| corner * 6.0)].concat();
+        let mut bvh = Bvh::new(&triangles);
+        for (width, length) in
+            Supported::all().flat_map(|width| (0..=STREAM).map(move |n| (width, n)))
+        {
+            bvh.width = width;
+            let mut rays: Vec<_> =
+                (0..length).map(|_| Ray::between(point(random, 9.0), point(random, 9.0))).collect();
+            rays.iter_mut().skip(20).take(1).for_each(|ray| ray.origin = Vec3::NAN);
+            let stream = stream_of(&rays);
+            let (hits, blocked) =
+                (bvh.closest_hits(&stream, scratch), bvh.blocked(&stream, scratch));
+            for (index, &ray) in rays.iter().enumerate() {
+                let distances = (0..).zip(&triangles).filter_map(|(id, corners)| {
+                    Some((plain_distance(ray, corners).filter(|&d| d <= ray.reach.into())?, id))
+                });
+                let truth = distances.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, id)| id);
+                assert_eq!(hits.face(index).map(|(id, _)| id), truth);
+                assert_eq!(blocked >> index & 1 == 1, truth.is_some());
+            }
+        }
+    }
+}
+
+#[test]
+fn no_ray_of_a_stream_passes_between_a_few_triangles() {
+    let (turn, centre) = (Quat::from_euler(glam::EulerRot::XYZ, 0.3, 0.7, 1.1), Vec3::splat(700.0));
+    let triangles = cube(2, |corner| centre + turn * corner * 8.0);
+    let bvh = Bvh::new(&triangles);
+    assert!(bvh.few.is_some());
+    for [from, to] in triangles.iter().flat_map(triangle::edges) {
+        let towards = |step| (from.lerp(to, step as f32 / STREAM as f32) - centre).normalize();
+        let rays: Vec<_> = (0..STREAM).map(|step| Ray::new(centre, towards(step))).collect();
+        assert_eq!(bvh.blocked(&stream_of(&rays), &mut Scratch::default()).count_zeros(), 0);
+    }
 }
 
 #[test]

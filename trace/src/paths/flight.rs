@@ -36,6 +36,8 @@ pub(super) struct Flight {
     survival: Column,
     fate: Column,
     segments: Column,
+    /// The counts and the keys of the rays' dice.
+    dice: [Column<u32>; 2],
     pub(super) paths: Column<Path>,
     /// The rays that have `mirrors`.
     pub(super) mirrored: RaySet,
@@ -44,7 +46,6 @@ pub(super) struct Flight {
 /// What a ray has that lanes do not compute with.
 #[derive(Clone, Default)]
 pub(super) struct Path {
-    pub(super) dice: Dice,
     /// The dice of whatever listens to the ray, so that no receiver alters its way.
     pub(super) observing: Dice,
     pub(super) index: u32,
@@ -61,7 +62,8 @@ impl Flight {
     pub(super) fn launch(&mut self, ray: usize, origin: Vec3, launcher: &Launcher, index: u32) {
         let ([dice, observing], launch) = (launcher.dice(index), launcher.direction(index));
         let band = launcher.band(index) as u8;
-        self.paths[ray] = Path { dice, observing, index, launch, band, ..Path::default() };
+        self.paths[ray] = Path { observing, index, launch, band, ..Path::default() };
+        (self.dice[0][ray], self.dice[1][ray]) = (dice.count, dice.key);
         self.rays.set(ray, Ray::new(origin, launch));
         for (energy, likelihood) in self.energy.iter_mut().zip(&mut self.likelihood) {
             (energy[ray], likelihood[ray]) = (1.0, 1.0 / BANDS as f32);
@@ -97,8 +99,9 @@ impl Flight {
             self.rays.count = self.rays.count.max(half + 1);
             self.energy.iter_mut().for_each(|energy| energy[ray] *= 0.5);
             self.copy(ray, half);
-            self.paths[half].dice = self.paths[ray].dice.fork();
-            self.fate[half] = self.survival[half] * self.paths[half].dice.unit();
+            let mut dice = Dice { count: self.dice[0][ray], key: self.dice[1][ray] }.forked();
+            self.fate[half] = self.survival[half] * dice.unit();
+            (self.dice[0][half], self.dice[1][half]) = (dice.count, dice.key);
         }
         ended
     }
@@ -107,11 +110,25 @@ impl Flight {
     fn copy(&mut self, from: usize, to: usize) {
         self.rays.set(to, self.rays.get(from));
         self.paths[to] = self.paths[from].clone();
+        self.dice.iter_mut().for_each(|column| column[to] = column[from]);
         self.mirrored = self.mirrored & !(1 << to) | (self.mirrored >> from & 1) << to;
         let Self { length, run, order, scattered, survival, fate, segments, .. } = self;
         let others = [length, run, order, scattered, survival, fate, segments];
         for column in self.energy.iter_mut().chain(&mut self.likelihood).chain(others) {
             column[to] = column[from];
+        }
+    }
+
+    /// Rolls each ray's dice, once for each column.
+    #[inline(always)]
+    pub(super) fn roll(&mut self, columns: &mut [Column]) {
+        let [counts, keys] = &mut self.dice;
+        for units in columns {
+            for ray in 0..(self.rays.rows().end * LANES).min(STREAM) {
+                let mut dice = Dice { count: counts[ray], key: keys[ray] };
+                units[ray] = dice.unit();
+                counts[ray] = dice.count;
+            }
         }
     }
 

@@ -19,8 +19,8 @@ pub(super) struct Ways {
     share: Column<Bands>,
     /// How often a ray that is steered by each band goes this way.
     chance: Column<Bands>,
-    /// The random numbers that aim a scattered ray.
-    aim: [Column; 2],
+    /// The random number that chooses the way, and two that aim a scattered ray.
+    rolls: [Column; 3],
 }
 
 impl Ways {
@@ -53,10 +53,11 @@ impl Ways {
         strikes: &Strikes<'_>,
     ) -> RaySet {
         let mut crossing = 0;
+        flight.roll(&mut self.rolls);
         for ray in 0..flight.rays.count {
-            let (path, outcomes) = (&mut flight.paths[ray], tracer.outcomes(strikes.surface[ray]));
+            let (path, outcomes) = (&flight.paths[ray], tracer.outcomes(strikes.surface[ray]));
             let band = usize::from(path.band) % BANDS;
-            let roll = path.dice.unit() - outcomes.transmitted.chance[band];
+            let roll = self.rolls[0][ray] - outcomes.transmitted.chance[band];
             if roll < 0.0 {
                 crossing |= 1 << ray;
                 continue;
@@ -64,7 +65,6 @@ impl Ways {
             let scatters = roll < outcomes.scattered.chance[band];
             let outcome = select_unpredictable(scatters, &outcomes.scattered, &outcomes.mirrored);
             (self.share[ray], self.chance[ray]) = (outcome.share, outcome.chance);
-            [self.aim[0][ray], self.aim[1][ray]] = path.dice.two_units(scatters);
             flight.scattered[ray] = f32::from(u8::from(scatters));
         }
         crossing
@@ -101,7 +101,7 @@ impl Ways {
             let mirrored = old - normal * (L::splat(2.0) * old.dot(normal));
             // One Newton step keeps the length from drifting over thousands of reflections.
             let mirrored = mirrored * (L::splat(1.5) - L::splat(0.5) * mirrored.dot(mirrored));
-            let scattered = lambert(normal, [self.aim[0].load(row), self.aim[1].load(row)]);
+            let scattered = lambert(normal, [self.rolls[1].load(row), self.rolls[2].load(row)]);
             let (scatters, turns) = (flight.scattered.load(row), turns.load(row));
             let new = scattered.if_set(scatters, mirrored.if_set(turns, old));
             flight.rays.direction.store(row, new);

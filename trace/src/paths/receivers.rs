@@ -14,10 +14,13 @@ use crate::{Ray, Scene};
 /// The rays that measure how much of a sphere its centre sees.
 const VOLUME_RAYS: usize = 256;
 
+/// So many spheres are quicker to try one and all, with a ray in each lane, than their tree is.
+const FEW_SPHERES: usize = 32;
+
 /// Points at which sound is wanted, each with a sphere that catches rays.
 ///
 /// A larger sphere catches more rays, and averages the sound over more of the room. It may reach
-/// through walls: only the part that its centre sees counts. The spheres have a hierarchy of their
+/// through walls: only the part that its centre sees counts. Many spheres have a hierarchy of their
 /// own, so a ray pays for those that it passes near and for no others.
 #[derive(Debug, Clone)]
 pub struct Receivers {
@@ -29,6 +32,7 @@ pub struct Receivers {
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Sphere {
     pub(super) centre: Vec3,
+    radius: f32,
     /// The centre sees all that is this near.
     pub(super) clearance: f32,
     /// The energy, relative to the source at 1 m, that a metre of its only ray stands for.
@@ -53,13 +57,14 @@ pub(super) struct Chord {
     pub(super) length: f32,
 }
 
-/// The chords of one ray in the spheres of one leaf: those of the lanes in `mask`.
+/// The chords of the lanes in `mask`: of a ray in the spheres of a leaf, or of a row of rays in a
+/// sphere.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Cut {
     start: Row,
     length: Row,
-    ray: u32,
-    leaf: u32,
+    rays: u32,
+    spheres: u32,
     mask: u32,
 }
 
@@ -93,12 +98,20 @@ impl Receivers {
         mut each: impl FnMut(Chord),
     ) {
         let mut cutter = Cutter { leaves: &self.leaves, rays, cuts, count: 0 };
-        self.tree.traverse_all::<L>(rays, wanted, stacks, &mut cutter);
+        let are_few = self.spheres.len() <= FEW_SPHERES;
+        if are_few {
+            cutter.try_all::<L>(&self.spheres, wanted);
+        } else {
+            self.tree.traverse_all::<L>(rays, wanted, stacks, &mut cutter);
+        }
         for cut in &cutter.cuts[..cutter.count] {
-            let (ray, ids) = (cut.ray as usize, &self.leaves[cut.leaf as usize].ids);
             for lane in each_lane(cut.mask) {
-                let (start, length) = (cut.start[lane], cut.length[lane]);
-                each(Chord { ray, receiver: ids[lane], start, length });
+                let (ray, receiver) = if are_few {
+                    (cut.rays as usize * LANES + lane, cut.spheres)
+                } else {
+                    (cut.rays as usize, self.leaves[cut.spheres as usize].ids[lane])
+                };
+                each(Chord { ray, receiver, start: cut.start[lane], length: cut.length[lane] });
             }
         }
     }
@@ -107,7 +120,7 @@ impl Receivers {
 impl Sphere {
     fn measure(scene: &Scene, centre: Vec3, radius: f32) -> Self {
         if !(centre.is_finite() && radius.is_finite() && radius > 0.0) {
-            return Self { centre, clearance: 0.0, gain: 0.0 };
+            return Self { centre, radius: 0.0, clearance: 0.0, gain: 0.0 };
         }
         let clearance = scene.clearance(centre, radius);
         let cube = |length: f32| length * length * length;
@@ -121,7 +134,8 @@ impl Sphere {
             cube(radius)
         };
         let gain = 4.0 * PI / (4.0 / 3.0 * PI * mean_cube);
-        Self { centre, clearance, gain: if gain.is_finite() { gain } else { 0.0 } }
+        let (radius, gain) = if gain.is_finite() { (radius, gain) } else { (0.0, 0.0) };
+        Self { centre, radius, clearance, gain }
     }
 }
 
@@ -147,6 +161,30 @@ struct Cutter<'a> {
     count: usize,
 }
 
+impl Cutter<'_> {
+    #[inline(always)]
+    fn try_all<L: Lanes>(&mut self, spheres: &[Sphere], wanted: RaySet) {
+        for row in self.rays.rows() {
+            let (origin, direction) = (self.rays.origin.load(row), self.rays.direction.load(row));
+            let (reach, wanted) = (self.rays.reach.load(row), (wanted >> (row * LANES)) as u32);
+            for (index, sphere) in spheres.iter().enumerate() {
+                let offset = Vector::splat(sphere.centre) - origin;
+                let cut = Cut::new(offset, L::splat(sphere.radius), direction, reach);
+                self.keep(Cut { mask: cut.mask & wanted, ..cut }, row, index);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn keep(&mut self, cut: Cut, rays: usize, spheres: usize) {
+        if self.count >= self.cuts.len() {
+            self.cuts.resize(2 * self.count + LANES, Cut::default());
+        }
+        self.cuts[self.count] = Cut { rays: rays as u32, spheres: spheres as u32, ..cut };
+        self.count += usize::from(cut.mask != 0);
+    }
+}
+
 impl<L: Lanes> StreamVisitor<L> for Cutter<'_> {
     #[inline(always)]
     fn visit(&mut self, ray: usize, leaf: usize, reach: f32) -> f32 {
@@ -154,17 +192,20 @@ impl<L: Lanes> StreamVisitor<L> for Cutter<'_> {
         let centre = Vector { x: L::load(x), y: L::load(y), z: L::load(z) };
         let offset = centre - Vector::splat(self.rays.origin.get(ray));
         let direction = Vector::splat(self.rays.direction.get(ray));
-        let along = offset.dot(direction);
-        let (across, radius, zero) = (offset - direction * along, L::load(radius), L::splat(0.0));
-        let half = (radius * radius - across.dot(across)).max(zero).sqrt();
-        let (start, end) = ((along - half).max(zero), (along + half).min(L::splat(reach)));
-        let mask = start.lt(end) & zero.lt(half);
-        if self.count >= self.cuts.len() {
-            self.cuts.resize(2 * self.count + LANES, Cut::default());
-        }
-        let (start, length) = (start.row(), (end - start).row());
-        self.cuts[self.count] = Cut { start, length, ray: ray as u32, leaf: leaf as u32, mask };
-        self.count += usize::from(mask != 0);
+        self.keep(Cut::new(offset, L::load(radius), direction, L::splat(reach)), ray, leaf);
         reach
+    }
+}
+
+impl Cut {
+    /// For spheres whose centres lie at `offset` from the rays' origins.
+    #[inline(always)]
+    fn new<L: Lanes>(offset: Vector<L>, radius: L, direction: Vector<L>, reach: L) -> Self {
+        let (along, zero) = (offset.dot(direction), L::splat(0.0));
+        let across = offset - direction * along;
+        let half = (radius * radius - across.dot(across)).max(zero).sqrt();
+        let (start, end) = ((along - half).max(zero), (along + half).min(reach));
+        let mask = start.lt(end) & zero.lt(half);
+        Self { start: start.row(), length: (end - start).row(), rays: 0, spheres: 0, mask }
     }
 }

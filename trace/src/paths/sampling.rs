@@ -1,7 +1,6 @@
 //! The random choices of a path. They use plain arithmetic only, which rounds alike everywhere.
 
 use std::f32::consts::FRAC_PI_2;
-use std::hint::select_unpredictable;
 
 use glam::Vec3;
 use rand::{Rng, SeedableRng};
@@ -9,6 +8,8 @@ use rand_pcg::Pcg64Mcg;
 use sonobake_format::bands::BANDS;
 
 use crate::lanes::{Lanes, Real, Vector};
+
+const GOLDEN_RATIO: u32 = 0x9e37_79b9;
 
 /// The choices with which each ray of one seed starts. Each is uniform for any one ray, and is
 /// spread evenly over a run of rays: directions by Sobol's sequence, the others by irrational steps.
@@ -39,7 +40,6 @@ impl Launcher {
 
     /// The ray ends when its chance to have survived falls to this.
     pub(super) fn fate(&self, index: u32) -> f32 {
-        const GOLDEN_RATIO: u32 = 0x9e37_79b9;
         unit(index.wrapping_mul(GOLDEN_RATIO).wrapping_add(self.shifts[2]))
     }
 
@@ -51,39 +51,49 @@ impl Launcher {
 
     /// The source of the ray's later choices, and a second for what merely observes the ray.
     pub(super) fn dice(&self, index: u32) -> [Dice; 2] {
-        let seed = self.stream.wrapping_add(2 * u64::from(index));
-        [seed, seed.wrapping_add(1)].map(|seed| Dice(Pcg64Mcg::seed_from_u64(seed)))
+        // The finaliser of Steele, Lea and Flood's SplitMix64.
+        let scrambled = |mut bits: u64| {
+            bits = (bits ^ bits >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+            bits = (bits ^ bits >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
+            bits ^ bits >> 31
+        };
+        [0, 1].map(|which| {
+            let count = 2 * u64::from(index) + which;
+            let bits =
+                scrambled(self.stream.wrapping_add(count.wrapping_mul(0x9e37_79b9_7f4a_7c15)));
+            Dice { count: bits as u32, key: (bits >> 32) as u32 }
+        })
     }
 }
 
-#[derive(Clone)]
-pub(super) struct Dice(Pcg64Mcg);
-
-impl Default for Dice {
-    fn default() -> Self {
-        Self(Pcg64Mcg::new(0))
-    }
+/// Random numbers as hashes of a count and a key, so that a row of rays rolls at once.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Dice {
+    pub(super) count: u32,
+    pub(super) key: u32,
 }
 
 impl Dice {
     /// Other dice, which go their own way from here.
-    pub(super) fn fork(&mut self) -> Self {
-        Self(Pcg64Mcg::seed_from_u64(self.0.next_u64()))
+    pub(super) fn forked(mut self) -> Self {
+        let [count, key] = [self.bits(), self.bits()];
+        // The dice that these came from will roll the same bits, so they are not used bare.
+        Self { count: count.reverse_bits(), key: key ^ self.key }
     }
 
     /// From 0 up to, but not including, 1.
     #[inline(always)]
     pub(super) fn unit(&mut self) -> f32 {
-        unit(self.0.next_u32())
+        unit(self.bits())
     }
 
-    /// Two such numbers. They count as drawn only if they are `wanted`, which takes no branch.
     #[inline(always)]
-    pub(super) fn two_units(&mut self, wanted: bool) -> [f32; 2] {
-        let mut later = self.0.clone();
-        let bits = later.next_u64();
-        self.0 = select_unpredictable(wanted, later, self.0.clone());
-        [unit(bits as u32), unit((bits >> 32) as u32)]
+    fn bits(&mut self) -> u32 {
+        self.count = self.count.wrapping_add(GOLDEN_RATIO);
+        // MurmurHash3's finaliser, with the key between its rounds.
+        let bits = (self.count ^ self.count >> 16).wrapping_mul(0x85eb_ca6b) ^ self.key;
+        let bits = (bits ^ bits >> 13).wrapping_mul(0xc2b2_ae35);
+        bits ^ bits >> 16
     }
 }
 
@@ -104,7 +114,7 @@ pub(super) fn lambert<L: Lanes>(normal: Vector<L>, [turn, square]: [L; 2]) -> Ve
 
 #[inline(always)]
 fn unit(bits: u32) -> f32 {
-    (bits >> 8) as f32 / (1 << 24) as f32
+    (bits >> 8) as i32 as f32 / (1 << 24) as f32
 }
 
 /// The sine and cosine of an angle that goes once round as `turn` goes from 0 to 1: a series for
@@ -141,5 +151,21 @@ mod tests {
             parts.dedup();
             assert_eq!(parts.len(), 256);
         }
+    }
+
+    #[test]
+    fn rolls_depend_neither_on_the_rolls_before_nor_on_the_next_ray() {
+        let (launcher, mut counts) = (Launcher::new(7), [0_u32; 4096]);
+        for index in 0..1024 {
+            let [mut own, mut next] = [2 * index, 2 * index + 1].map(|ray| launcher.dice(ray)[0]);
+            for _ in 0..100 {
+                let rolls = [own.unit(), own.unit(), own.unit(), next.unit()];
+                counts[rolls.iter().fold(0, |cell, roll| 8 * cell + (8.0 * roll) as usize)] += 1;
+                _ = (next.unit(), next.unit());
+            }
+        }
+        // Pearson's statistic has a mean of 4,095 and a deviation of 90.
+        let statistic: f32 = counts.iter().map(|&count| (count as f32 - 25.0).powi(2) / 25.0).sum();
+        assert!((statistic - 4095.0).abs() < 300.0, "{statistic}");
     }
 }

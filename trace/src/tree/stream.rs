@@ -11,9 +11,6 @@ use super::{LEAF, Tree, Visitor};
 use crate::lanes::{LANES, Lanes, Slots, Vector};
 use crate::stream::{Column, RaySet, STREAM, Stream, Vectors, each_ray, of_row};
 
-/// No more leaves than this are quicker to try than their boxes are.
-const FEW_LEAVES: usize = 2;
-
 /// Fewer rays than this are quicker one by one.
 const FEW_RAYS: u32 = 6;
 
@@ -72,13 +69,7 @@ impl Tree {
         visitor: &mut impl StreamVisitor<L>,
     ) -> Column {
         let (mut reach, wanted) = (rays.reach.clone(), wanted & sound::<L>(rays));
-        if self.leaves <= FEW_LEAVES {
-            for leaf in 0..self.leaves {
-                for ray in each_ray(wanted) {
-                    reach[ray] = visitor.visit(ray, leaf, reach[ray]);
-                }
-            }
-        } else if wanted.count_ones() < FEW_RAYS {
+        if wanted.count_ones() < FEW_RAYS {
             for ray in each_ray(wanted) {
                 let mut alone = Alone { ray, reach: &mut reach[ray], visitor };
                 self.traverse::<L>(&rays.get(ray), &mut alone);
