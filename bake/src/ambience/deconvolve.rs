@@ -3,10 +3,14 @@
 //! It finds the few shifted pulses whose sum is the pressure. All listeners share the matrices, so an
 //! iteration is one small matrix product with the listeners in the vector lanes.
 
+#![allow(unsafe_code)]
+
 use super::lanes::Lanes;
 use super::pulses::{STEPS_A_SAMPLE, energy, waveform};
-use crate::wave::LANES;
+use crate::wave::{LANES, Register, Work};
 use nalgebra::SMatrix;
+use sonobake_format::simd::Width;
+use std::array::from_fn;
 
 /// The samples by which the window advances, and whose arrivals it reports.
 pub(super) const HOP: usize = 16;
@@ -22,7 +26,6 @@ const SPARSITY: f32 = 0.1;
 /// What is left of λ after a hop. Holding it keeps a pulse's own tail from being read as arrivals.
 const HOLD: f32 = 0.8;
 
-const RHO: f32 = 1.0;
 const RELAXATION: f32 = 1.6;
 const ITERATIONS: usize = 12;
 
@@ -30,67 +33,50 @@ const HALF: usize = WINDOW / 2;
 
 pub(super) type Window = [Lanes; WINDOW];
 
-/// A window's first half, and then its second half backward.
-///
-/// It is plain numbers, so that a step over all of them is one flat loop: over an array of [`Lanes`],
-/// the compiler would vectorise across the samples, with gathers.
-#[derive(Clone, Copy)]
-#[repr(align(64))]
-struct Folded([[f32; LANES]; WINDOW]);
+/// The rows of a matrix that are summed at once. With their mirror images, they hide the latency
+/// of a product and still fit AVX2's registers.
+const ROWS: usize = 4;
 
-impl Folded {
-    const ZERO: Self = Self([[0.0; LANES]; WINDOW]);
+/// For each sample of a window's first half, two numbers: it and its mirror image in time, or else
+/// their sum and their difference.
+type Pairs<V> = [[V; 2]; HALF];
 
-    /// Where a window's sample lies, and also which sample lies at a place.
-    const fn place(sample: usize) -> usize {
-        if sample < HALF { sample } else { WINDOW + HALF - 1 - sample }
-    }
-
-    /// The sum of the halves, and then their difference.
-    #[inline(always)]
-    fn butterfly(&self) -> Self {
-        let mut result = Self::ZERO;
-        let (first, second) = self.0.as_flattened().split_at(HALF * LANES);
-        let (sum, difference) = result.0.as_flattened_mut().split_at_mut(HALF * LANES);
-        for at in 0..HALF * LANES {
-            (sum[at], difference[at]) = (first[at] + second[at], first[at] - second[at]);
-        }
-        result
-    }
+#[inline(always)]
+fn butterfly<V: Register>([first, second]: [V; 2]) -> [V; 2] {
+    [first + second, first - second]
 }
 
 /// A matrix that is the same backward in time, as the pulse is. It maps a window's even part and its
-/// odd part each on its own, which is half the work: these are the rows for the one, then the other.
-struct Matrix([[f32; HALF]; WINDOW]);
+/// odd part each on its own, which is half the work. It is kept in the order of use.
+struct Matrix([[[[f32; 2]; ROWS]; HALF]; HALF / ROWS]);
 
 impl Matrix {
     fn new(whole: SMatrix<f64, WINDOW, WINDOW>) -> Self {
-        Self(std::array::from_fn(|row| {
-            let (row, sign) = if row < HALF { (row, 1.0) } else { (row - HALF, -1.0) };
-            let entry = |column| whole[(row, column)] + sign * whole[(row, WINDOW - 1 - column)];
-            std::array::from_fn(|column| 0.5 * entry(column) as f32)
-        }))
+        let entry = |row: usize, column: usize| {
+            let (own, mirrored) = (whole[(row, column)], whole[(row, WINDOW - 1 - column)]);
+            [own + mirrored, own - mirrored].map(|entry| 0.5 * entry as f32)
+        };
+        Self(from_fn(|band| from_fn(|column| from_fn(|row| entry(band * ROWS + row, column)))))
     }
 
+    /// One band of rows of the product, as samples, given a window's sums and differences.
     #[inline(always)]
-    fn times(&self, vector: &Folded) -> Folded {
-        // Four sums hide the adder's latency, and still fit AVX2's registers.
-        const ROWS: usize = 4;
-        let (parts, mut result) = (vector.butterfly(), Folded::ZERO);
-        let bands = self.0.as_chunks::<ROWS>().0.iter().zip(result.0.as_chunks_mut().0);
-        for (band, (rows, sums)) in bands.enumerate() {
-            let part = &parts.0.as_chunks::<HALF>().0[band * ROWS / HALF];
-            let [mut a, mut b, mut c, mut d] = [Lanes::ZERO; ROWS];
-            for (column, &values) in part.iter().enumerate() {
-                let value = Lanes(values);
-                a += value * rows[0][column];
-                b += value * rows[1][column];
-                c += value * rows[2][column];
-                d += value * rows[3][column];
+    fn times<V: Register>(&self, band: usize, parts: &Pairs<V>) -> [[V; 2]; ROWS] {
+        // SAFETY: the registers prove the instructions.
+        let mut sums = [[unsafe { V::splat(0.0) }; 2]; ROWS];
+        for (entries, part) in self.0[band].iter().zip(parts) {
+            for row in 0..ROWS {
+                for side in 0..2 {
+                    // SAFETY: as above.
+                    let entry = unsafe { V::splat(entries[row][side]) };
+                    sums[row][side] = entry.mul_add(part[side], sums[row][side]);
+                }
             }
-            *sums = [a.0, b.0, c.0, d.0];
         }
-        result.butterfly()
+        for pair in &mut sums {
+            *pair = butterfly(*pair);
+        }
+        sums
     }
 }
 
@@ -98,62 +84,135 @@ impl Matrix {
 pub(super) struct Deconvolver {
     /// Aᵀ.
     correlate: Matrix,
-    /// (AᵀA + ρI)⁻¹.
+    /// (AᵀA + ρI)⁻¹, with ρ = 1.
     solve: Matrix,
+    width: Width,
 }
 
 impl Deconvolver {
-    pub(super) fn new() -> Self {
+    pub(super) fn new(width: Width) -> Self {
         type Square = SMatrix<f64, WINDOW, WINDOW>;
         let shift =
             |row: usize, column: usize| (row as i32 - column as i32) * STEPS_A_SAMPLE as i32;
         let pulses = Square::from_fn(|row, column| waveform(shift(row, column)).into());
         let correlate = pulses / f64::from(energy());
-        let normal = correlate * pulses + Square::identity() * f64::from(RHO);
+        let normal = correlate * pulses + Square::identity();
         let solve = normal.cholesky().expect("AᵀA + ρI is positive definite").inverse();
-        Self { correlate: Matrix::new(correlate), solve: Matrix::new(solve) }
+        Self { correlate: Matrix::new(correlate), solve: Matrix::new(solve), width }
     }
 
-    /// The arrivals' coefficients, or `None` if no listener has any. It moves `lambda` on by a hop,
-    /// and keeps it above `floor`.
+    /// The coefficients of the arrivals in the middle hop. It moves `lambda` on by a hop, and keeps
+    /// it above `floor`.
     #[inline(always)]
-    pub(super) fn run(
-        &self,
-        pressure: &Window,
-        lambda: &mut Lanes,
-        floor: Lanes,
-    ) -> Option<Window> {
-        let folded = Folded(std::array::from_fn(|at| pressure[Folded::place(at)].0));
-        let correlation = self.correlate.times(&folded);
-        let mut strongest = Lanes::ZERO;
-        for &values in &correlation.0 {
-            strongest = strongest.max(Lanes(values).map(f32::abs));
-        }
-        *lambda = (*lambda * HOLD).max(strongest * SPARSITY).max(floor);
-        if !strongest.any_over(*lambda) {
-            return None;
-        }
-        let threshold = Folded([(*lambda * (1.0 / RHO)).0; WINDOW]);
-        let (mut sparse, mut dual, mut target) = (Folded::ZERO, Folded::ZERO, correlation);
-        for _ in 0..ITERATIONS {
-            let fitted = self.solve.times(&target);
-            let (fitted, correlation) = (fitted.0.as_flattened(), correlation.0.as_flattened());
-            let (sparse, dual) = (sparse.0.as_flattened_mut(), dual.0.as_flattened_mut());
-            let (target, threshold) = (target.0.as_flattened_mut(), threshold.0.as_flattened());
-            for at in 0..WINDOW * LANES {
-                let relaxed = fitted[at] * RELAXATION + sparse[at] * (1.0 - RELAXATION) + dual[at];
-                let capped = if relaxed < threshold[at] { relaxed } else { threshold[at] };
-                dual[at] = if capped > -threshold[at] { capped } else { -threshold[at] };
-                sparse[at] = relaxed - dual[at];
-                target[at] = correlation[at] + (sparse[at] - dual[at]) * RHO;
-            }
-        }
-        Some(std::array::from_fn(|at| Lanes(sparse.0[Folded::place(at)])))
+    pub(super) fn run(&self, pressure: &Window, lambda: &mut Lanes, floor: Lanes) -> [Lanes; HOP] {
+        Self::rest(lambda, floor);
+        let mut found = [Lanes::ZERO; HOP];
+        Fit { matrices: self, pressure, lambda, found: &mut found }.at(self.width);
+        found
     }
 
     /// The same for a window that is known to be silent.
     #[inline(always)]
     pub(super) fn rest(lambda: &mut Lanes, floor: Lanes) {
         *lambda = (*lambda * HOLD).max(floor);
+    }
+}
+
+/// The work on one window. `lambda` rises to its share of the strongest arrival.
+struct Fit<'a> {
+    matrices: &'a Deconvolver,
+    pressure: &'a Window,
+    lambda: &'a mut Lanes,
+    found: &'a mut [Lanes; HOP],
+}
+
+impl Work for Fit<'_> {
+    unsafe fn run<V: Register>(mut self) {
+        for lane in (0..LANES).step_by(V::COUNT) {
+            // SAFETY: the caller's promise, and `lane` is the start of a register.
+            unsafe {
+                V::apart(
+                    #[inline(always)]
+                    || self.listeners::<V>(lane),
+                );
+            }
+        }
+    }
+}
+
+impl Fit<'_> {
+    /// Each listener's answer is its own, whichever others share its register.
+    ///
+    /// # Safety
+    /// The processor runs `V`, and `lane` is the start of a register.
+    #[inline(always)]
+    unsafe fn listeners<V: Register>(&mut self, lane: usize) {
+        // SAFETY: the caller's promise.
+        unsafe {
+            let (zero, never) = (V::splat(0.0), V::splat(f32::MAX));
+            let (mut parts, mut correlation) = ([[zero; 2]; HALF], [[zero; 2]; HALF]);
+            for (at, part) in parts.iter_mut().enumerate() {
+                let [early, late] = [at, WINDOW - 1 - at].map(|at| &self.pressure[at].0[lane..]);
+                *part = butterfly([V::load(early.as_ptr()), V::load(late.as_ptr())]);
+            }
+            let mut strongest = zero;
+            for (band, rows) in correlation.as_chunks_mut().0.iter_mut().enumerate() {
+                *rows = self.matrices.correlate.times(band, &parts);
+                for &value in rows.as_flattened() {
+                    strongest = value.between(zero - value, never).between(strongest, never);
+                }
+            }
+            let place = self.lambda.0[lane..].as_mut_ptr();
+            let lambda = (strongest * V::splat(SPARSITY)).between(V::load(place), never);
+            lambda.store(place);
+            let mut heard = [0.0; LANES];
+            (strongest - lambda).store(heard.as_mut_ptr());
+            if heard.iter().all(|&excess| excess <= 0.0) {
+                return;
+            }
+            let sparse = self.matrices.solve.iterate(&correlation, lambda);
+            for (at, [early, late]) in sparse[MARGIN..].iter().enumerate() {
+                early.store(self.found[at].0[lane..].as_mut_ptr());
+                late.store(self.found[HOP - 1 - at].0[lane..].as_mut_ptr());
+            }
+            // With nothing above λ the LASSO's answer is zero, though ADMM may not have got there.
+            for quiet in (0..V::COUNT).filter(|&quiet| heard[quiet] <= 0.0) {
+                self.found.iter_mut().for_each(|found| found.0[lane + quiet] = 0.0);
+            }
+        }
+    }
+}
+
+impl Matrix {
+    /// ADMM, with this as its solving step.
+    #[inline(always)]
+    fn iterate<V: Register>(&self, correlation: &Pairs<V>, lambda: V) -> Pairs<V> {
+        // SAFETY: the registers prove the instructions.
+        let (zero, gain, rest) =
+            unsafe { (V::splat(0.0), V::splat(RELAXATION), V::splat(1.0 - RELAXATION)) };
+        // `held` is what the next relaxed step keeps of this one.
+        let [mut sparse, mut held, mut first, mut second] = [[[zero; 2]; HALF]; 4];
+        let (mut target, mut next) = (&mut first, &mut second);
+        for (target, &pair) in target.iter_mut().zip(correlation) {
+            *target = butterfly(pair);
+        }
+        for _ in 0..ITERATIONS {
+            for band in 0..HALF / ROWS {
+                let mut rows = self.times(band, target);
+                for (row, pair) in rows.iter_mut().enumerate() {
+                    let at = band * ROWS + row;
+                    for (side, value) in pair.iter_mut().enumerate() {
+                        let relaxed = gain.mul_add(*value, held[at][side]);
+                        let dual = relaxed.between(zero - lambda, lambda);
+                        sparse[at][side] = relaxed - dual;
+                        held[at][side] = rest.mul_add(sparse[at][side], dual);
+                        *value = correlation[at][side] + (sparse[at][side] - dual);
+                    }
+                    next[at] = butterfly(*pair);
+                }
+            }
+            std::mem::swap(&mut target, &mut next);
+        }
+        sparse
     }
 }

@@ -4,11 +4,13 @@
 //! the wave equation on that grid, from [`Source`]s to the listeners of a [`Recording`].
 
 mod grid;
+mod registers;
 mod solver;
 #[cfg(test)]
 mod tests;
 
 pub(crate) use grid::{Grid, Space, felt};
+pub(crate) use registers::{Register, Work};
 pub(crate) use solver::{Recording, Sample, Solver, Source, flush_denormals};
 
 use grid::Frame;

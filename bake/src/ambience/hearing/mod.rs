@@ -43,7 +43,7 @@ impl Ear {
     /// that sound travels in one sample.
     pub(super) fn new(gradient_scale: f32, pulses: usize, width: Width) -> Self {
         let (per_pulse, trapezoid) = (1.0 / pulses::energy(), 0.5 * gradient_scale);
-        Self { deconvolver: Deconvolver::new(), width, per_pulse, trapezoid, pulses }
+        Self { deconvolver: Deconvolver::new(width), width, per_pulse, trapezoid, pulses }
     }
 }
 
@@ -143,8 +143,9 @@ impl Group {
         // No pulse correlates with a window by more than the window's own energy allows.
         if !(loudness * ear.per_pulse).any_over(faintest) {
             Deconvolver::rest(&mut self.lambda, floor);
-        } else if let Some(found) = ear.deconvolver.run(&pressure, &mut self.lambda, floor) {
-            self.pick(&found[MARGIN..][..HOP], &frames[MARGIN..][..HOP]);
+        } else {
+            let found = ear.deconvolver.run(&pressure, &mut self.lambda, floor);
+            self.pick(&found, &frames[MARGIN..][..HOP]);
         }
     }
 

@@ -20,7 +20,7 @@ const STRETCH: [(f64, f64, f64); 2 * LAYER] = [
     (40.290, 0.0000, 0.0183),
 ];
 
-/// `state = hold·state + feed·x`, then `y = pass·x + state`.
+/// With `held = hold·state`, it gives `y = pass·x + held`, and leaves `state = held + feed·x`.
 #[derive(Debug, Clone, Copy)]
 #[repr(C)]
 pub(in crate::wave) struct Filter<T> {
@@ -43,7 +43,7 @@ impl Filter<f32> {
         let (zero, hold) = (pole(alpha), pole(alpha + h));
         let gain = (2.0 + alpha) / (2.0 + alpha + h) / kappa;
         let feed = gain * (1.0 - zero / hold);
-        Self { pass: (gain - feed) as f32, hold: hold as f32, feed: feed as f32 }
+        Self { pass: gain as f32, hold: hold as f32, feed: feed as f32 }
     }
 }
 

@@ -6,6 +6,7 @@
 #![allow(unsafe_code)]
 
 use super::state::Layout;
+use super::tiles::{Tile, Tiling};
 use crate::wave::LANES;
 
 /// How many fronts before its first use a row is fetched.
@@ -18,7 +19,7 @@ pub(super) struct Lookahead {
     /// From one row, plane and field to the next.
     strides: [usize; 3],
     radius: usize,
-    /// The lines of each field to fetch for each row that is updated.
+    /// The lines of each field to fetch for each row that is updated: none if they are near.
     pace: usize,
     front: usize,
     /// How many rows of this front have been begun.
@@ -28,15 +29,15 @@ pub(super) struct Lookahead {
 }
 
 impl Lookahead {
-    /// For the diamond of this `radius` about the row `centre`.
     #[inline(always)]
-    pub(super) fn new(state: *const f32, layout: &Layout, centre: usize, radius: usize) -> Self {
-        let length = layout.size[0];
+    pub(super) fn new(state: *const f32, layout: &Layout, tiling: &Tiling, tile: Tile) -> Self {
+        let (length, centre, radius) = (layout.size[0], tiling.centre(tile), tiling.radius);
         Self {
             corner: state.wrapping_add(centre * length).wrapping_sub((radius + 1) * length),
             strides: [length, layout.plane, layout.fields[1]],
             radius,
-            pace: (length / LANES * (radius + 2)).div_ceil(radius * radius),
+            pace: (length / LANES * (radius + 2)).div_ceil(radius * radius)
+                * usize::from(tiling.is_far),
             front: usize::MAX,
             begun: 0,
             next: state,
@@ -55,6 +56,9 @@ impl Lookahead {
     /// Fetches one updated row's share.
     #[inline(always)]
     pub(super) fn fetch(&mut self) {
+        if self.pace == 0 {
+            return;
+        }
         let [row, plane, field] = self.strides;
         if self.next >= self.end {
             if self.begun > 2 * self.radius + 1 {

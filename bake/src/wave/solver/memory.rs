@@ -5,6 +5,7 @@
 use crate::error::{Error, Result};
 use std::alloc::{Layout, alloc_zeroed, dealloc};
 use std::ptr::NonNull;
+use std::sync::LazyLock;
 
 const VECTOR: usize = 64;
 const HUGE_PAGE: usize = 2 << 20;
@@ -71,4 +72,17 @@ pub(super) fn release_freed() {
     unsafe {
         libc::malloc_trim(0);
     }
+}
+
+/// The size of a core's second-level cache, or a common one where the processor does not tell.
+pub(super) fn own_cache_bytes() -> usize {
+    // Under a hypervisor the question is slow.
+    static BYTES: LazyLock<usize> = LazyLock::new(|| {
+        #[cfg(target_arch = "x86_64")]
+        if let kib @ 128.. = std::arch::x86_64::__cpuid(0x8000_0006).ecx >> 16 {
+            return (kib as usize) << 10;
+        }
+        1 << 20
+    });
+    *BYTES
 }

@@ -5,7 +5,6 @@
 
 mod denormals;
 mod kernel;
-mod lanes;
 pub(super) mod layer;
 mod listeners;
 mod lookahead;
@@ -16,6 +15,7 @@ mod state;
 mod stencil;
 mod sweep;
 mod tiles;
+mod update;
 
 pub(crate) use denormals::flush_denormals;
 pub(crate) use recording::{Recording, Sample};
@@ -43,7 +43,6 @@ pub(crate) struct Solver {
     state: Zeros,
     steps: usize,
     steps_per_sample: usize,
-    /// Always one that the processor runs.
     width: Width,
 }
 
@@ -73,7 +72,7 @@ impl Solver {
     /// The same solver at another width, or at the widest that the processor runs.
     #[cfg(test)]
     pub(super) fn at_width(self, width: Width) -> Self {
-        Self { width: Width::available().filter(|&w| w <= width).max().unwrap(), ..self }
+        Self { width, ..self }
     }
 
     /// The indices of the listeners that a wave can reach, rising. A recording holds only these.

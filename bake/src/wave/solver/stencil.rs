@@ -18,15 +18,20 @@ pub(super) fn turned(position: usize, length: usize) -> usize {
 pub(super) struct Wall {
     pub keep: [f32; LANES],
     pub push: [f32; LANES],
-    pub links: [[u8; LANES]; 6],
+    /// For each axis, the lower and the upper link. Each is the upper half of a float, which is exact.
+    pub links: [[u32; LANES]; 3],
 }
 
 impl Wall {
     fn new(nodes: &[Node; LANES]) -> Self {
+        let half = |link: u8| f32::from(link).to_bits() >> 16;
+        let pair = |Node { links, .. }, axis: usize| {
+            half(links[2 * axis]) | half(links[2 * axis + 1]) << 16
+        };
         Self {
             keep: nodes.map(|node| (2.0 * node.volume() / inertia(&node)) as f32),
             push: nodes.map(|node| (response(&node) / f64::from(Node::OPEN)) as f32),
-            links: std::array::from_fn(|side| nodes.map(|node| node.links[side])),
+            links: std::array::from_fn(|axis| nodes.map(|node| pair(node, axis))),
         }
     }
 }

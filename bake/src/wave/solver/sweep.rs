@@ -2,15 +2,15 @@
 
 #![allow(unsafe_code)]
 
-use super::lanes::{self, Lanes};
+use super::kernel::Plane;
 use super::listeners::Tap;
 use super::lookahead::Lookahead;
 use super::recording::Recording;
 use super::sources::Kick;
 use super::tiles::{Strip, Tile, Tiling};
 use super::{Solver, flush_denormals};
+use crate::wave::{Register, Work};
 use glam::{Vec4, vec3, vec4};
-use sonobake_format::simd::Width;
 
 /// The steps of one recording.
 struct Sweep<'a> {
@@ -41,67 +41,48 @@ pub(super) fn run(solver: &mut Solver, recording: &mut Recording) {
         readings: recording.readings.as_mut_ptr(),
         stride: recording.stride,
     };
-    // SAFETY: the solver's width is one that the processor runs, and the tiling gives each tile
-    // its rows to itself.
-    sweep.tiling.run(|tile| flush_denormals(|| unsafe { sweep.dispatch(tile) }));
+    sweep.tiling.run(|tile| flush_denormals(|| Turn(&sweep, tile).at(sweep.solver.width)));
     solver.steps += steps;
+}
+
+/// A tile that the tiling has handed out.
+struct Turn<'a>(&'a Sweep<'a>, Tile);
+
+impl Work for Turn<'_> {
+    unsafe fn run<V: Register>(self) {
+        // SAFETY: the caller's promise, and the tiling gives each tile its rows to itself.
+        unsafe { self.0.tile::<V>(self.1) }
+    }
 }
 
 impl Sweep<'_> {
     /// # Safety
-    /// The processor runs the solver's width, and the tiles below `tile` are done and no others
-    /// that touch it are running.
-    unsafe fn dispatch(&self, tile: Tile) {
-        // SAFETY: the caller's promise.
-        unsafe {
-            match self.solver.width {
-                #[cfg(target_arch = "x86_64")]
-                Width::Avx512 => self.avx512(tile),
-                #[cfg(target_arch = "x86_64")]
-                Width::Avx2 => self.avx2(tile),
-                _ => self.tile::<lanes::Portable>(tile),
-            }
-        }
-    }
-
-    #[cfg(target_arch = "x86_64")]
-    #[target_feature(enable = "avx512f,avx512vl,avx512bw,avx512dq")]
-    unsafe fn avx512(&self, tile: Tile) {
-        // SAFETY: as for `dispatch`.
-        unsafe { self.tile::<lanes::Avx512>(tile) }
-    }
-
-    #[cfg(target_arch = "x86_64")]
-    #[target_feature(enable = "avx2")]
-    unsafe fn avx2(&self, tile: Tile) {
-        // SAFETY: as for `dispatch`.
-        unsafe { self.tile::<lanes::Avx2>(tile) }
-    }
-
+    /// The processor runs `V`, and the tiles below `tile` are done and no others that touch it are
+    /// running.
     #[inline(always)]
-    unsafe fn tile<V: Lanes>(&self, tile: Tile) {
+    unsafe fn tile<V: Register>(&self, tile: Tile) {
         let Solver { kernel, sources, state, steps: elapsed, .. } = self.solver;
         let (state, fields) = (state.as_ptr(), kernel.layout.fields);
-        let (centre, radius) = (self.tiling.centre(tile), self.tiling.radius);
-        let mut ahead = Lookahead::new(state, &kernel.layout, centre, radius);
-        for strip in self.tiling.strips(tile) {
-            if strip.rows.is_empty() {
-                continue;
-            }
+        let mut ahead = Lookahead::new(state, &kernel.layout, &self.tiling, tile);
+        self.tiling.each_strip(tile, |strip| {
             ahead.reach(strip.front);
             let parity = (elapsed + strip.step) % 2;
             let stirred = sources.stirred(&strip, *elapsed);
-            // SAFETY: as for `dispatch`. Strips lie within the reach, which leaves out the shell.
+            // SAFETY: the caller's promise. Strips lie within the reach, which leaves out the shell.
             unsafe {
                 if !stirred.is_empty() {
-                    kernel.step::<V>(state, parity, strip.plane, stirred, &mut ahead);
+                    kernel.step::<V>(
+                        Plane { state, parity, index: strip.plane },
+                        stirred,
+                        &mut ahead,
+                    );
                 }
                 if let Some(sample) = self.sampled[strip.step] {
                     self.listen(state.add(fields[parity]), &strip, sample);
                 }
                 self.sound(state.add(fields[parity ^ 1]), &strip);
             }
-        }
+        });
     }
 
     /// # Safety

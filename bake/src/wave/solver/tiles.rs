@@ -4,16 +4,18 @@
 //! step one plane behind the last, so that many steps reuse what is in the core's own cache. A
 //! diamond starts as soon as the two below it are done: no thread waits at a barrier.
 
+use super::memory::own_cache_bytes;
 use std::cmp::Reverse;
 use std::ops::Range;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicU8, Ordering};
 
-/// What a front may hold, in bytes: a little over half of a core's second-level cache.
-const CACHE: usize = 600 << 10;
+/// The least radius where the state stays in the shared cache, and where main memory would set the
+/// pace. Long rows then spill from the core's own cache.
+const LEAST_RADII: [usize; 2] = [8, 14];
 
-/// With a smaller radius main memory sets the pace, so long rows spill into the shared cache instead.
-const LEAST_RADIUS: usize = 10;
+/// A state of more bytes than this is taken not to stay in the shared cache.
+const SHARED_CACHE: usize = 16 << 20;
 
 /// Rows that are side by side in memory, at one step.
 #[derive(Debug, Clone)]
@@ -34,6 +36,8 @@ pub(super) struct Tiling {
     planes: Range<usize>,
     /// Half of a diamond's width, and half of its height.
     pub radius: usize,
+    /// Whether a tile finds its rows in main memory.
+    pub is_far: bool,
 }
 
 /// A diamond, by its centre in units of the radius. The sum of the two is even.
@@ -47,11 +51,12 @@ impl Tiling {
     pub(super) fn new(steps: usize, reach: &[Range<usize>; 3], row_bytes: usize) -> Self {
         let [_, rows, planes] = reach.clone();
         let held = |radius: usize| 2 * row_bytes * (radius + 2) * planes.len().min(2 * radius + 2);
-        let cached = (LEAST_RADIUS..=32).rfind(|&radius| held(radius) <= CACHE);
-        let cached = cached.unwrap_or(LEAST_RADIUS);
+        let is_far = 2 * row_bytes * rows.len() * planes.len() > SHARED_CACHE;
+        let (least, room) = (LEAST_RADII[usize::from(is_far)], own_cache_bytes() * 3 / 5);
+        let cached = (least..=32).rfind(|&radius| held(radius) <= room).unwrap_or(least);
         let threads = rayon::current_num_threads();
         let shared = if threads == 1 { cached } else { rows.len() / (3 * threads) };
-        Self { steps, rows, planes, radius: cached.min(shared).max(2) }
+        Self { steps, rows, planes, radius: cached.min(shared).max(2), is_far }
     }
 
     /// Calls `work` once for each tile, on rayon's threads, after the tiles that it depends on.
@@ -73,23 +78,24 @@ impl Tiling {
         self.rows.start + tile.place * self.radius
     }
 
-    /// The strips of `tile`, in an order in which each finds its neighbours at its own step.
+    /// Visits the strips of `tile`, in an order in which each finds its neighbours at its own step.
     #[inline(always)]
-    pub(super) fn strips(&self, tile: Tile) -> impl Iterator<Item = Strip> {
-        let (middle, centre) = (tile.level * self.radius, self.centre(tile));
-        let steps = middle.saturating_sub(self.radius)..(middle + self.radius - 1).min(self.steps);
-        let (radius, rows, planes) = (self.radius, self.rows.clone(), self.planes.clone());
-        (0..planes.len() + steps.len()).flat_map(move |front| {
-            let lags = (front + 1).saturating_sub(planes.len())..steps.len().min(front + 1);
-            lags.map(move |lag| {
+    pub(super) fn each_strip(&self, tile: Tile, mut visit: impl FnMut(Strip)) {
+        let (middle, centre, radius) = (tile.level * self.radius, self.centre(tile), self.radius);
+        let steps = middle.saturating_sub(radius)..(middle + radius - 1).min(self.steps);
+        let Self { rows, planes, .. } = self;
+        for front in 0..planes.len() + steps.len() {
+            for lag in (front + 1).saturating_sub(planes.len())..steps.len().min(front + 1) {
                 let step = steps.start + lag;
                 let half = radius - (step + 1).abs_diff(middle);
                 let rows =
                     centre.saturating_sub(half).max(rows.start)..(centre + half).min(rows.end);
-                let front = planes.start + front;
-                Strip { step, rows, plane: front - lag, front }
-            })
-        })
+                if !rows.is_empty() {
+                    let front = planes.start + front;
+                    visit(Strip { step, rows, plane: front - lag, front });
+                }
+            }
+        }
     }
 }
 

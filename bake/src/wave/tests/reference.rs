@@ -15,8 +15,9 @@ fn solve(grid: &Grid, sources: &[Source], listeners: &[Vec3], steps: usize) -> V
     let mut states = Array3::from_elem(size, [[0.0; 3]; 3]);
     let filters = size.map(|n| (0..n).map(|at| damping(at, n)).collect::<Vec<_>>());
     let run = |filter: Filter<f32>, input: f64, state: &mut f64| {
-        *state = f64::from(filter.hold) * *state + f64::from(filter.feed) * input;
-        f64::from(filter.pass) * input + *state
+        let held = f64::from(filter.hold) * *state;
+        *state = held + f64::from(filter.feed) * input;
+        f64::from(filter.pass) * input + held
     };
     let mut heard = vec![Vec::new(); listeners.len()];
     for step in 0..steps {
