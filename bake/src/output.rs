@@ -7,6 +7,9 @@ use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 use tempfile::NamedTempFile;
 
+/// How a draft's name starts and ends.
+const DRAFT_ENDS: [&str; 2] = [".sonobake-", ".part"];
+
 /// The drafts being written, for [`discard_drafts`].
 static DRAFTS: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
 
@@ -122,7 +125,12 @@ impl OutputFile {
 pub(crate) fn draft_in(folder: &Path) -> io::Result<NamedTempFile> {
     let folder = if folder.as_os_str().is_empty() { Path::new(".") } else { folder };
     let create = |path: &Path| File::options().read(true).write(true).create_new(true).open(path);
-    tempfile::Builder::new().prefix(".sonobake-").suffix(".part").make_in(folder, create)
+    tempfile::Builder::new().prefix(DRAFT_ENDS[0]).suffix(DRAFT_ENDS[1]).make_in(folder, create)
+}
+
+pub(crate) fn is_draft(path: &Path) -> bool {
+    let name = path.file_name().unwrap_or_default().to_string_lossy();
+    name.starts_with(DRAFT_ENDS[0]) && name.ends_with(DRAFT_ENDS[1])
 }
 
 /// Removes every unfinished output, when the process is about to be stopped.

@@ -1,7 +1,9 @@
 //! A whole bake: scene in, pack out.
 
 use crate::error::{Error, Result};
-use crate::jobs::{Batch, Cache, Estimate, Export, Kind, Runner, available_memory};
+use crate::jobs::{
+    Batch, Cache, Estimate, Export, Kind, Runner, available_memory, peak_memory, present_memory,
+};
 use crate::level::{Level, Quality};
 use crate::space::BakedSpace;
 use crate::summary::{Forecast, RaySummary, Summary, WaveSummary};
@@ -12,6 +14,9 @@ use sonobake_format::container::{ContainerWriter, section};
 use sonobake_format::header::{AmbienceEntry, Header, MaterialEntry};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
+
+/// What the program itself holds, where the system does not tell.
+const PROGRAM_BYTES: u64 = 12_000_000;
 
 /// How to bake. The default follows the scene, on all cores, with no cache and in silence.
 #[derive(Debug, Clone, Default)]
@@ -77,6 +82,9 @@ impl Bake {
     /// moment, since it tries a little of each part.
     pub fn forecast(&self) -> Result<Forecast> {
         let Self { level, space: BakedSpace { section, space }, .. } = self;
+        // Reading the level and placing its keys have happened, so their memory is known.
+        let [planned, planned_peak] =
+            [present_memory(), peak_memory()].map(|known| known.unwrap_or(PROGRAM_BYTES));
         let total = self.threads.install(|| -> Result<Estimate> {
             let mut total = rooms::estimate(level, space);
             for source in &level.ambiences {
@@ -84,12 +92,10 @@ impl Bake {
             }
             Ok(total)
         })?;
-        let cores = std::thread::available_parallelism().map_or(1, usize::from);
-        let cores = cores.min(self.threads.current_num_threads()) as f64;
         let sections = self.grains.sections.iter().chain(&self.regions).chain([section]);
         Ok(Forecast {
-            seconds: self.planning.as_secs_f64() + total.core_seconds / cores,
-            memory_bytes: total.memory_bytes,
+            seconds: self.planning.as_secs_f64() + total.seconds,
+            memory_bytes: planned_peak.max(planned + total.memory_bytes),
             bytes: total.pack_bytes + sections.map(|bytes| bytes.len() as u64).sum::<u64>(),
             keys: space.keys.len(),
             warnings: self.warnings().map(String::from).collect(),
@@ -145,6 +151,7 @@ impl Bake {
             &header(&level, &grains.of_ambience, summary.pairs, &warnings).encode(),
         );
         let pack = pack.finish();
+        summary.memory_bytes = peak_memory();
         summary.bytes = pack.len() as u64;
         summary.warnings = warnings.all().map(String::from).collect();
         summary.seconds = (planning + started.elapsed()).as_secs_f64();
@@ -176,28 +183,23 @@ fn survey(level: &Level, runner: &Runner, warnings: &mut Warnings) -> Result<Bak
         let what = format!("the ambience {:?}", source.name);
         let cure =
             "lower its `range`, narrow `bounds`, or raise `cell` (twice the cell takes an eighth)";
-        let most = ambience::most_memory(level, source)?;
-        must_fit(most, || ambience::estimate(level, source), &what, cure)?;
+        must_fit(|available| ambience::memory(level, source, available), &what, cure)?;
     }
     let baked = space::bake(level, runner, warnings)?;
     rooms::check_pairs(level, &baked.space)?;
     let cure = "raise `key_spacing`, or narrow `bounds`";
-    let most = rooms::most_memory(level, &baked.space);
-    must_fit(most, || Ok(rooms::estimate(level, &baked.space)), "tracing the rooms", cure)?;
+    must_fit(
+        |available| Ok(rooms::memory(level, &baked.space, available)),
+        "tracing the rooms",
+        cure,
+    )?;
     Ok(baked)
 }
 
-/// Only a part that may need more than there is, is worth the time of an estimate.
-fn must_fit(
-    most_bytes: u64,
-    estimate: impl FnOnce() -> Result<Estimate>,
-    what: &str,
-    cure: &str,
-) -> Result<()> {
-    let Some(available) = available_memory().filter(|&available| available < most_bytes) else {
-        return Ok(());
-    };
-    let needed = estimate()?.memory_bytes;
+/// `needed` is told what there is, since only a part that may not fit is worth a close look.
+fn must_fit(needed: impl FnOnce(u64) -> Result<u64>, what: &str, cure: &str) -> Result<()> {
+    let available = available_memory().unwrap_or(u64::MAX);
+    let needed = needed(available)?;
     if needed <= available {
         return Ok(());
     }

@@ -24,6 +24,8 @@ pub struct Forecast {
 pub struct Summary {
     /// The time from reading the scene to the finished pack.
     pub seconds: f64,
+    /// The most memory that the process has held at once, where the system tells it.
+    pub memory_bytes: Option<u64>,
     /// The size of the pack.
     pub bytes: u64,
     /// How many key locations there are.

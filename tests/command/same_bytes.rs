@@ -2,6 +2,7 @@
 
 use crate::TWO_ROOMS;
 use crate::support::Folder;
+use std::process::Stdio;
 use std::sync::LazyLock;
 
 static REFERENCE: LazyLock<Vec<u8>> = LazyLock::new(|| Folder::baked(TWO_ROOMS).read("level.pack"));
@@ -85,15 +86,21 @@ fn keys_and_their_warnings_are_kept_until_the_shape_changes() {
 #[test]
 fn a_killed_bake_resumes_and_gives_the_same_bytes() {
     let folder = with_scene();
-    let mut bake = folder.command("bake scene.toml -o level.pack --cache cache --threads 1");
-    let mut bake = bake.stderr(std::process::Stdio::null()).spawn().unwrap();
-    while cached(&folder, "ambience").is_empty() {
-        assert!(bake.try_wait().unwrap().is_none());
-        std::thread::sleep(std::time::Duration::from_millis(1));
-    }
-    bake.kill().unwrap();
-    bake.wait().unwrap();
-    let summary = folder.json("bake scene.toml -o level.pack --cache cache");
-    assert!(summary["jobs_cached"].as_u64().unwrap() >= 1);
+    let words = "bake scene.toml -o level.pack --cache cache --threads 1";
+    let kill_at_first = |kind: &str| {
+        let mut bake = folder.command(words);
+        let mut bake =
+            bake.env("SONOBAKE_SAVE_SECONDS", "0").stderr(Stdio::piped()).spawn().unwrap();
+        while cached(&folder, kind).is_empty() {
+            assert!(bake.try_wait().unwrap().is_none());
+            std::thread::sleep(std::time::Duration::from_millis(1));
+        }
+        bake.kill().unwrap();
+        String::from_utf8(bake.wait_with_output().unwrap().stderr).unwrap()
+    };
+    kill_at_first("unfinished-ambience");
+    assert!(kill_at_first("rays").contains("tap: resumed at"));
+    assert!(cached(&folder, "unfinished").is_empty());
+    assert!(folder.json(words)["jobs_cached"].as_u64().unwrap() >= 2);
     assert!(folder.read("level.pack") == *REFERENCE);
 }

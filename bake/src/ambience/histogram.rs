@@ -1,6 +1,7 @@
 //! One listener's arrivals, by loudness.
 
 use glam::Vec3;
+use serde::{Deserialize, Serialize};
 use sonobake_format::ambience::{RANKS, rank_densities};
 use sonobake_format::units::energy_to_db;
 
@@ -14,7 +15,7 @@ pub(super) const FAINTEST: f32 = 1e-3;
 /// beyond that is in arrivals that overlapped, so the density makes it up.
 const MOST_GAIN: f32 = 1.25;
 
-#[derive(Debug, Clone, Copy, Default)]
+#[derive(Debug, Clone, Copy, Default, Serialize, Deserialize)]
 struct Bin {
     count: f32,
     energy: f32,
@@ -23,7 +24,7 @@ struct Bin {
 }
 
 /// Bins a factor of two in energy wide, which follow the loudest arrival.
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub(super) struct Histogram {
     /// The binary exponent of the loudest bin. Exponent `e` is in `bins[e % BINS]`.
     top: usize,

@@ -1,15 +1,16 @@
 //! One ambience's simulation, as a job.
 
-use super::hearing::{CHUNK, Ear, Group};
+use super::hearing::{Ear, Group};
 use super::listeners::Listeners;
 use super::plan::Plan;
 use super::pulses::{self, Pulse, STEPS_A_SAMPLE};
+use super::run::Run;
 use super::ways::{self, Way};
 use super::{doors, field, near, source};
 use crate::error::Result;
 use crate::jobs::{Job, Progress};
 use crate::level::Shape;
-use crate::wave::{Grid, LANES, Recording, Solver, flush_denormals};
+use crate::wave::{Grid, LANES, Solver};
 use glam::Vec3;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
@@ -112,7 +113,7 @@ struct Listened {
 }
 
 impl Simulation {
-    /// Runs the solver, and deconvolves what it records as it goes.
+    /// Seats the listeners, and runs the waves past them.
     fn listen(
         &self,
         grid: Grid,
@@ -126,7 +127,7 @@ impl Simulation {
         let asked = listeners.in_patches();
         let positions: Vec<Vec3> = asked.iter().map(|&at| listeners.all[at].position).collect();
         let sources: Vec<_> = pulses.iter().map(Pulse::source).collect();
-        let mut solver = Solver::new(&grid, &sources, &positions, STEPS_A_SAMPLE)?;
+        let solver = Solver::new(&grid, &sources, &positions, STEPS_A_SAMPLE)?;
         drop(grid);
         let order: Vec<usize> = solver.listeners().iter().map(|&at| asked[at as usize]).collect();
 
@@ -135,27 +136,12 @@ impl Simulation {
             let delay = (ways[index].distance_m * samples_a_metre) as usize;
             (delay, near::gates(listeners.all[index].position, pulses, bvh, cell))
         };
-        let mut groups: Vec<Group> =
+        let groups: Vec<Group> =
             order.par_chunks(LANES).map(|members| Group::new(members.iter().map(seat))).collect();
         // A recorded gradient is the change over two cells.
         let ear = Ear::new(1.0 / (2.0 * cell * samples_a_metre), pulses.len(), Width::chosen());
-        let [mut recorded, mut next] = [(); 2].map(|()| Recording::new(order.len(), CHUNK));
-        let chunks = steps / (CHUNK * STEPS_A_SAMPLE);
-        solver.advance(&mut recorded);
-        for chunk in 1..=chunks {
-            let listen = |(block, group): (usize, &mut Group)| {
-                flush_denormals(|| group.listen(&ear, &recorded.block(block)));
-            };
-            // Listening fills the moments in which the solver's tiles wait for each other.
-            rayon::in_place_scope(|scope| {
-                scope.spawn(|_| groups.par_iter_mut().enumerate().for_each(listen));
-                if chunk < chunks {
-                    solver.advance(&mut next);
-                }
-            });
-            std::mem::swap(&mut recorded, &mut next);
-            progress.reach(chunk as f32 / chunks as f32);
-        }
-        Ok(Listened { order, groups, dimensions: solver.dimensions() })
+        let mut run = Run { solver, groups, ear };
+        run.take(steps, progress)?;
+        Ok(Listened { order, groups: run.groups, dimensions: run.solver.dimensions() })
     }
 }

@@ -6,11 +6,12 @@
 #![allow(unsafe_code)]
 
 use crate::wave::LANES;
+use serde::{Deserialize, Serialize};
 use sonobake_format::simd::Width;
 use std::ops::{Add, AddAssign, Mul};
 
 /// One number for each listener of a group.
-#[derive(Debug, Clone, Copy, Default, PartialEq)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
 #[repr(align(64))]
 pub(super) struct Lanes(pub [f32; LANES]);
 

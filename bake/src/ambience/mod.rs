@@ -1,8 +1,8 @@
 //! Ambiences: pulses, deconvolution and loudness histograms.
 //!
 //! Pulses are scattered over the source (`source`, `pulses`) and the wave solver carries them to
-//! `listeners`, which take the pressure apart into arrivals as it streams past (`hearing`,
-//! `deconvolve`, `histogram`, `near`). Geometry adds what long waves cannot tell (`ways`, `doors`).
+//! `listeners`, which take the pressure apart into arrivals as it streams past (`run`,
+//! `hearing`, `deconvolve`, `histogram`, `near`). Geometry adds what long waves cannot tell (`ways`, `doors`).
 //! `job` is the whole method; this file chooses its inputs and words its messages.
 
 mod cost;
@@ -17,6 +17,7 @@ mod listeners;
 mod near;
 mod plan;
 mod pulses;
+mod run;
 mod source;
 mod ways;
 
@@ -48,10 +49,10 @@ pub(crate) struct BakedAmbience {
     pub events: u64,
 }
 
-/// The memory that an ambience would take if its waves went everywhere. This comes before any
-/// simulation, so it is the place to refuse a source that cannot sound.
-pub(crate) fn most_memory(level: &Level, ambience: &Ambience) -> Result<u64> {
-    Ok(cost::most_memory(&simulation(level, ambience)?.0))
+/// The memory that an ambience needs, or a bound on it that is within `available`. This comes before
+/// any simulation, so it is the place to refuse a source that cannot sound.
+pub(crate) fn memory(level: &Level, ambience: &Ambience, available: u64) -> Result<u64> {
+    cost::memory(&simulation(level, ambience)?.0, available)
 }
 
 pub(crate) fn estimate(level: &Level, ambience: &Ambience) -> Result<Estimate> {

@@ -7,6 +7,7 @@
 use super::hearing::Heard;
 use super::pulses::{Pulse, SIGMA_STEPS, STEPS_A_SAMPLE, centroid, samples_a_metre};
 use glam::Vec3;
+use serde::{Deserialize, Serialize};
 use sonobake_format::ambience::{HARMONICS, Lattice};
 use sonobake_format::harmonics;
 use sonobake_format::units::NEAREST_M;
@@ -29,6 +30,7 @@ const MOST_GAIN: f32 = 4.0;
 const OWN_CELL: f32 = 0.315;
 
 /// The samples of one listener that hold one near pulse's direct sound.
+#[derive(Serialize, Deserialize)]
 pub(super) struct Gate {
     pub pulse: usize,
     pub samples: Range<usize>,

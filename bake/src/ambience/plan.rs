@@ -1,7 +1,7 @@
 //! How much is simulated: the domain, the cell, the pulses and the steps.
 
-use super::hearing::CHUNK;
-use super::pulses::{BATCHES, SLOT_STEPS, STEPS_A_SAMPLE};
+use super::pulses::{BATCHES, SLOT_STEPS};
+use super::run::CHUNK_STEPS;
 use crate::level::{Quality, Settings};
 use crate::wave;
 use glam::Vec3;
@@ -77,7 +77,7 @@ impl Plan {
         let tail_s = domain.size().length() / SPEED_OF_SOUND + f32::from(has_walls) * RINGING_S;
         // The cast saturates, and a plan that large is refused for its memory.
         let tail = (tail_s / wave::step_seconds(cell)) as u32 as usize;
-        let steps = (pulses * SLOT_STEPS + tail).next_multiple_of(CHUNK * STEPS_A_SAMPLE);
+        let steps = (pulses * SLOT_STEPS + tail).next_multiple_of(CHUNK_STEPS);
         Self { domain, cell, pulses, steps, seed: settings.seed }
     }
 

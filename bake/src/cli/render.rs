@@ -71,7 +71,7 @@ pub(super) fn render(
     let frames = (duration_s * f64::from(rate)).round() as u64;
     let mut meter = Meter::default();
     WavWriter::stream(output, rate, renderer.channels(), frames, |wav| {
-        let progress = Bar::new("rendering", 1, true).job();
+        let progress = Bar::new("rendering", 1, true).job(None);
         let update = |seconds| {
             progress.reach((seconds / duration_s) as f32);
             performance.update(seconds)

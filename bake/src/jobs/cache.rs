@@ -1,9 +1,9 @@
 //! Finished jobs and stages on disk, named by the hash of their inputs.
 
 use crate::error::{Error, Result};
-use crate::output::draft_in;
+use crate::output::{draft_in, is_draft};
 use std::fs::{self, File};
-use std::io::{self, Read, Write};
+use std::io::{self, BufReader, BufWriter, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 use std::time::SystemTime;
@@ -73,23 +73,55 @@ impl Cache {
 
     /// An entry's contents, unless it is missing or damaged.
     pub(super) fn load(&self, name: &str) -> Option<Vec<u8>> {
+        let ((hash, mut entry), mut contents) = (self.entry(name)?, Vec::new());
+        entry.read_to_end(&mut contents).ok()?;
+        (blake3::hash(&contents) == hash).then_some(contents)
+    }
+
+    /// The same for an entry that is too large to hold twice.
+    pub(super) fn reader(&self, name: &str) -> Option<BufReader<File>> {
+        let (hash, mut entry) = self.entry(name)?;
+        let found = blake3::Hasher::new().update_reader(&entry).ok()?.finalize();
+        entry.seek(SeekFrom::Start(blake3::OUT_LEN as u64)).ok()?;
+        (found == hash).then(|| BufReader::new(entry))
+    }
+
+    /// The hash that an entry claims, and its file from there on.
+    fn entry(&self, name: &str) -> Option<(blake3::Hash, File)> {
         let path = self.folder.join(name);
-        let (mut entry, mut hash, mut contents) = (File::open(&path).ok()?, [0; 32], Vec::new());
-        entry.read_exact(&mut hash).and_then(|()| entry.read_to_end(&mut contents)).ok()?;
+        let (mut entry, mut hash) = (File::open(&path).ok()?, [0; blake3::OUT_LEN]);
+        entry.read_exact(&mut hash).ok()?;
         // Marks it as used. Failing to only makes it an earlier candidate for removal.
         let _ = File::options()
             .append(true)
             .open(&path)
             .and_then(|f| f.set_modified(SystemTime::now()));
-        (blake3::hash(&contents) == hash).then_some(contents)
+        Some((hash.into(), entry))
     }
 
     pub(super) fn store(&self, name: &str, contents: &[u8]) -> io::Result<()> {
+        self.store_with(name, |entry| entry.write_all(contents))
+    }
+
+    pub(super) fn store_with(
+        &self,
+        name: &str,
+        write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+    ) -> io::Result<()> {
         let mut draft = draft_in(&self.folder)?;
-        draft.write_all(blake3::hash(contents).as_bytes())?;
-        draft.write_all(contents)?;
+        draft.write_all(&[0; blake3::OUT_LEN])?;
+        let mut entry =
+            BufWriter::with_capacity(1 << 16, Hashed(&mut draft, blake3::Hasher::new()));
+        write(&mut entry)?;
+        let hash = entry.into_inner().map_err(io::IntoInnerError::into_error)?.1.finalize();
+        draft.rewind().and_then(|()| draft.write_all(hash.as_bytes()))?;
         draft.persist(self.folder.join(name))?;
         Ok(())
+    }
+
+    pub(super) fn remove(&self, name: &str) {
+        // There may be none.
+        let _ = fs::remove_file(self.folder.join(name));
     }
 
     /// Removes old entries, and no other file, until the cache fits. What this bake used stays.
@@ -98,7 +130,7 @@ impl Cache {
             .into_iter()
             .flatten()
             .flatten()
-            .filter(|entry| entry.path().extension().is_some_and(|found| found == EXTENSION))
+            .filter(|entry| is_ours(&entry.path()))
             .filter_map(|entry| {
                 let found = entry.metadata().ok()?;
                 Some((found.modified().ok()?, found.len(), entry.path()))
@@ -114,6 +146,24 @@ impl Cache {
             }
         }
     }
+}
+
+/// A file that hashes what is written to it.
+struct Hashed<W>(W, blake3::Hasher);
+
+impl<W: Write> Write for Hashed<W> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.write(bytes).inspect(|&count| _ = self.1.update(&bytes[..count]))
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.0.flush()
+    }
+}
+
+/// Whether a file is an entry, or the draft of one that a killed bake left.
+fn is_ours(path: &Path) -> bool {
+    path.extension().is_some_and(|found| found == EXTENSION) || is_draft(path)
 }
 
 fn file_name(kind: &str, key: &blake3::Hash) -> String {

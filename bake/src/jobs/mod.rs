@@ -1,13 +1,17 @@
 //! Jobs: pure functions of their inputs, so that threads, the cache and a cluster run the same thing.
 
 mod cache;
+mod checkpoint;
 mod estimate;
 mod export;
 mod progress;
 mod runner;
 
 pub(crate) use cache::Cache;
-pub(crate) use estimate::{Estimate, available_memory, peak_memory};
+pub(crate) use checkpoint::Checkpoint;
+pub(crate) use estimate::{
+    Estimate, available_memory, peak_memory, present_memory, timed, working_threads,
+};
 pub(crate) use export::{Batch, Export, Kind};
 pub(crate) use progress::{Bar, Progress};
 pub(crate) use runner::Runner;

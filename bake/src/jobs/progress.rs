@@ -1,5 +1,6 @@
 //! Progress bars that show the time left.
 
+use super::Checkpoint;
 use indicatif::{HumanDuration, ProgressBar, ProgressStyle};
 use std::io::{IsTerminal, Write};
 use std::sync::Arc;
@@ -36,8 +37,8 @@ impl Bar {
     }
 
     /// The handle for one of its jobs.
-    pub(crate) fn job(&self) -> Progress {
-        Progress { bar: Some(self.clone()), steps: AtomicU64::new(0) }
+    pub(crate) fn job(&self, checkpoint: Option<Checkpoint>) -> Progress {
+        Progress { bar: Some(self.clone()), steps: AtomicU64::new(0), checkpoint }
     }
 
     fn advance(&self, steps: u64) {
@@ -72,9 +73,24 @@ impl Drop for Display {
 pub(crate) struct Progress {
     bar: Option<Bar>,
     steps: AtomicU64,
+    /// Where it may keep what it has done, if there is a cache.
+    pub checkpoint: Option<Checkpoint>,
 }
 
 impl Progress {
+    /// Tells that an earlier bake did this share of the job.
+    pub(crate) fn resume_at(&self, share: f32) {
+        let Some(Bar(display)) = &self.bar else { return };
+        // What is left is then the whole, so that the time left comes out right.
+        let steps = ((share * STEPS as f32) as u64).min(STEPS);
+        display.bar.dec_length(steps.saturating_sub(self.steps.fetch_max(steps, Relaxed)));
+        if display.next_line_s.load(Relaxed) != u64::MAX {
+            let (label, percent) = (display.bar.message(), 100.0 * share);
+            // A closed log must not stop the bake.
+            let _ = writeln!(std::io::stderr(), "{label}: resumed at {percent:.0}%");
+        }
+    }
+
     /// Tells that this share of the job, from 0 to 1, is done.
     pub(crate) fn reach(&self, share: f32) {
         let steps = ((share * STEPS as f32) as u64).min(STEPS);

@@ -1,17 +1,17 @@
 //! Runs stages and batches of jobs on the threads, or finds their results in the cache.
 
-use super::{Bar, Batch, Cache, Export, Job, encode};
+use super::{Bar, Batch, Cache, Checkpoint, Export, Job, encode};
 use crate::error::{Error, Result};
 use crate::warning::Warnings;
 use rayon::prelude::*;
 use serde::{Serialize, de::DeserializeOwned};
-use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, OnceLock};
 
 /// Runs batches of jobs. The default has no cache and shows nothing.
 #[derive(Default)]
 pub(crate) struct Runner {
-    cache: Option<Cache>,
+    cache: Option<Arc<Cache>>,
     shows_progress: bool,
     /// Where jobs go in place of being run.
     export: Option<Export>,
@@ -24,7 +24,7 @@ pub(crate) struct Runner {
 
 impl Runner {
     pub(crate) fn new(cache: Option<Cache>, shows_progress: bool) -> Self {
-        Self { cache, shows_progress, ..Self::default() }
+        Self { cache: cache.map(Arc::new), shows_progress, ..Self::default() }
     }
 
     /// The same runner, but it runs no job: it exports a batch that the cache lacks, and fails.
@@ -58,9 +58,11 @@ impl Runner {
             let bar = Bar::new(label, missing, self.shows_progress);
             let prepared = J::prepare(shared)?;
             let run = |(job, slot): (&J, &mut Slot<J>)| -> Result<()> {
-                let progress = bar.job();
+                let checkpoint = self.cache.clone().map(|cache| Checkpoint::new(cache, &slot.name));
+                let progress = bar.job(checkpoint);
                 let output = job.run(shared, &prepared, &progress)?;
                 self.keep(&slot.name, &output);
+                progress.checkpoint.iter().for_each(Checkpoint::discard);
                 slot.output = Some(output);
                 progress.reach(1.0);
                 Ok(())

@@ -75,7 +75,7 @@ impl SoundCard {
         }?;
         stream.play().map_err(failed)?;
 
-        let progress = Bar::new("playing", 1, true).job();
+        let progress = Bar::new("playing", 1, true).job(None);
         let (mut seen, mut seen_at) = (0, Instant::now());
         while seen < frames {
             if let Ok(fault) = faults.recv_timeout(POLL) {

@@ -17,7 +17,7 @@ mod section;
 mod stage;
 mod tally;
 
-pub(crate) use estimate::{check_pairs, estimate, most_memory};
+pub(crate) use estimate::{check_pairs, estimate, memory};
 
 use crate::error::Result;
 use crate::jobs::{Kind, Runner};

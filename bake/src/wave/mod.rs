@@ -35,23 +35,12 @@ pub(crate) fn step_seconds(cell: f32) -> f32 {
     COURANT_SQUARED.sqrt() * cell / SPEED_OF_SOUND
 }
 
-/// What a simulation costs at most, known without cutting its grid.
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct Cost {
-    /// The memory of the grid and the solver, without recordings.
-    pub bytes: u64,
-    /// The time of one step on one Zen 4 core.
-    pub core_seconds_per_step: f64,
+/// The cells of a grid over `bounds`, absorbing layer included.
+pub(crate) fn cells(bounds: Bounds, cell: f32) -> f64 {
+    Frame::new(bounds, cell).size.iter().map(|&count| count as f64).product()
 }
 
-/// What simulating `bounds` on cells of this size would cost.
-pub(crate) fn estimate(bounds: Bounds, cell: f32) -> Cost {
-    const WALL_BYTES_PER_CELL: f64 = 2.0;
-    const CELLS_PER_CORE_SECOND: f64 = 2.5e9;
-    let frame = Frame::new(bounds, cell);
-    let cells: f64 = frame.size.iter().map(|&count| count as f64).product();
-    Cost {
-        bytes: (solver::state_bytes(frame.size) + WALL_BYTES_PER_CELL * cells) as u64,
-        core_seconds_per_step: cells / CELLS_PER_CORE_SECOND,
-    }
+/// The memory of the solver's state on that grid, known without cutting it.
+pub(crate) fn state_bytes(bounds: Bounds, cell: f32) -> f64 {
+    solver::state_bytes(Frame::new(bounds, cell).size)
 }

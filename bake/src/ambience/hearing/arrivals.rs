@@ -2,6 +2,7 @@
 
 use crate::ambience::histogram::Histogram;
 use glam::Vec3;
+use serde::{Deserialize, Serialize};
 
 /// A run of coefficients below this share of λ is what ADMM has not yet cleared away.
 const LEAST_RUN: f32 = 0.5;
@@ -15,7 +16,7 @@ const LOBE: f32 = 0.3;
 const LOBE_SAMPLES: usize = 11;
 
 /// Neighbouring coefficients of one sign.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
 struct Run {
     amplitude: f32,
     lambda: f32,
@@ -24,7 +25,7 @@ struct Run {
     sample: usize,
 }
 
-#[derive(Default)]
+#[derive(Default, Serialize, Deserialize)]
 pub(super) struct Arrivals {
     run: Run,
     /// The latest arrival, which the next may show to be a lobe.

@@ -10,6 +10,7 @@ use super::pulses::{self, BATCHES, SLOT_STEPS, STEPS_A_SAMPLE};
 use crate::wave::{LANES, Sample};
 use arrivals::Arrivals;
 use glam::Vec3;
+use serde::{Deserialize, Serialize};
 use sonobake_format::ambience::HARMONICS;
 use sonobake_format::harmonics;
 use sonobake_format::simd::Width;
@@ -60,7 +61,7 @@ pub(super) struct Heard {
 }
 
 /// One instant.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
 struct Frame {
     pressure: Lanes,
     /// 0 in a gate, and 1 elsewhere.
@@ -70,7 +71,7 @@ struct Frame {
 }
 
 /// Sixteen listeners.
-#[derive(Default)]
+#[derive(Default, Serialize, Deserialize)]
 pub(super) struct Group {
     /// The samples heard so far.
     clock: usize,

@@ -39,7 +39,7 @@ pub(crate) fn animate(
             Error::new("the source is outside the bounds").cure("`sonobake info` gives them")
         );
     };
-    if wave::estimate(bounds, cell).bytes > MAX_BYTES {
+    if wave::state_bytes(bounds, cell) > MAX_BYTES as f64 {
         return Err(
             Error::new(format!("cells of {cell} m would take over 2 GiB")).cure("raise --cell")
         );

@@ -68,6 +68,11 @@ impl Grid {
         (f32::from(upward[axis]) / f32::from(Node::OPEN)).min(1.0)
     }
 
+    /// How many cells are not plain air.
+    pub(crate) fn walled_cells(&self) -> usize {
+        self.cells.nodes.len()
+    }
+
     pub(super) fn node(&self, cell: Cell) -> Node {
         self.cells.node(self.frame.row(cell), cell[0])
     }

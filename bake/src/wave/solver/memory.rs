@@ -56,6 +56,11 @@ impl Zeros {
         // mutably, so none writes during this borrow.
         unsafe { std::slice::from_raw_parts(self.as_ptr(), self.len) }
     }
+
+    pub(super) fn as_bytes(&mut self) -> &mut [u8] {
+        // SAFETY: these bytes lie in the block, which is borrowed mutably, and any make a float.
+        unsafe { std::slice::from_raw_parts_mut(self.as_ptr().cast(), self.len * size_of::<f32>()) }
+    }
 }
 
 impl Drop for Zeros {

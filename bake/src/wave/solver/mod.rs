@@ -99,6 +99,17 @@ impl Solver {
         sweep::run(self, recording);
     }
 
+    /// All that steps change, as bytes.
+    pub(crate) fn state(&mut self) -> &mut [u8] {
+        self.state.as_bytes()
+    }
+
+    /// Takes the state to be that after so many steps.
+    pub(crate) fn skip_to(&mut self, steps: usize) {
+        memory::release_freed();
+        self.steps = steps;
+    }
+
     /// The present pressure in the cells at `height` that cover the bounds, indexed by z, then x.
     pub(crate) fn plan(&self, height: f32) -> Array2<f32> {
         let (frame, layout) = (&self.frame, &self.kernel.layout);
