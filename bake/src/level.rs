@@ -23,6 +23,8 @@ pub(crate) struct Level {
     pub doors: Vec<Door>,
     /// The designer's own keys.
     pub keys: Vec<Vec3>,
+    /// The boxes that the scene says are solid.
+    pub solids: Vec<Bounds>,
     pub regions: Vec<Region>,
     pub settings: Settings,
 }

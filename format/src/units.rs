@@ -3,6 +3,9 @@
 //! A level is in dB relative to the same source heard at 1 m in the open. The functions use
 //! `libm`, so that they round alike on every system.
 
+use crate::quick::{exp, ln};
+use crate::simd::Octet;
+
 /// The speed of sound, in metres a second.
 pub const SPEED_OF_SOUND: f32 = 343.0;
 
@@ -17,6 +20,18 @@ pub const DB_PER_NEPER: f32 = 10.0 / std::f32::consts::LN_10;
 
 /// A decay's rate in nepers a second, times the seconds in which it falls by 60 dB.
 pub const RATE_TIMES_T60: f32 = 6.0 * std::f32::consts::LN_10;
+
+/// [`energy_to_db`] of eight energies.
+#[inline(always)]
+pub fn energies_to_db<V: Octet>(energy: V) -> V {
+    (ln(energy) * DB_PER_NEPER).above(SILENCE_DB)
+}
+
+/// [`db_to_energy`] of eight levels.
+#[inline(always)]
+pub fn db_to_energies<V: Octet>(db: V) -> V {
+    V::splat(SILENCE_DB).below(db) & exp(db * (1.0 / DB_PER_NEPER))
+}
 
 /// The level of an energy; [`SILENCE_DB`] for none, less, or NaN.
 #[inline]

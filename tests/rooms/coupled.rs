@@ -58,33 +58,18 @@ fn a_dead_room_beside_a_live_one_has_two_slopes_and_hears_it_from_the_doorway() 
     assert_within("the fast slope, in %", 12.0, [percent(fast.t60_s[4], 0.2)]);
     assert_within("the slow slope, in %", 5.0, [percent(slow.t60_s[4], live.t30_s[4])]);
 
-    // T30 across a bend moves by several per cent for each dB of coupling, so it is judged with keys
-    // at the very places. `docs/rooms.md` gives its error between automatic keys.
-    let keys =
-        [IN_FIRST, IN_SECOND].concat().into_iter().map(|at| format!("[[key]]\nat = {at:?}\n"));
-    let mut keyed = two_rooms(absorptions, &keys.collect::<String>());
     let (mut t30, mut db) = (Vec::new(), Vec::new());
     for [listener, source] in
         [IN_FIRST, IN_SECOND, [IN_FIRST[0], IN_SECOND[1]], [IN_SECOND[0], IN_FIRST[1]]]
     {
         let (heard, truth) = (level.hear(listener, source), reference.hear(listener, source, 8000));
-        t30.push(percent(keyed.hear(listener, source).reverb.t30_s[4], truth.t30_s));
+        t30.push(percent(heard.reverb.t30_s[4], truth.t30_s));
         db.push(reflected_db(&heard)[4] - truth.level_db);
     }
     assert_within("coupled rooms, T30 in %", 5.0, t30);
-    // The third pair has the test below.
-    assert_within("coupled rooms, level in dB", 1.5, [db[0], db[1], db[3]]);
+    assert_within("coupled rooms, level in dB", 1.5, db);
 
     let through = level.hear([2.5, 1.2, 2.5], IN_SECOND[1]).reverb;
     assert!(through.direction[0] > 0.9 && through.diffuseness < 0.7, "{through:?}");
     assert!(live.diffuseness > 0.9);
-}
-
-#[test]
-#[ignore = "misses by 0.3 dB: the dead room's key faces the doorway, and its corner does not"]
-fn the_corner_of_a_dead_room_hears_the_next_room_at_its_true_level() {
-    let (absorptions, listener, source) = ([0.45, 0.04], IN_FIRST[0], IN_SECOND[1]);
-    let heard = two_rooms(absorptions, "").hear(listener, source);
-    let truth = reference(absorptions, 1.0).hear(listener, source, 8000);
-    assert_within("a dead room's corner, in dB", 1.5, [reflected_db(&heard)[4] - truth.level_db]);
 }

@@ -45,9 +45,9 @@ fn a_door_does_what_a_leaf_that_was_traced_there_would() {
 fn closing_a_door_lowers_and_dulls_steadily_and_an_open_one_is_not_there() {
     let mut level = two_rooms(ABSORPTIONS, &DOOR.replace("= 30", "= [15, 20, 25, 30, 35, 40]"));
     let mut without = two_rooms(ABSORPTIONS, "");
-    let errors = [IN_FIRST, IN_SECOND, ACROSS, [IN_SECOND[1], IN_FIRST[1]]]
+    let errors = [IN_FIRST, IN_SECOND, ACROSS, BY_THE_DOOR, [IN_SECOND[1], IN_FIRST[1]]]
         .map(|[a, b]| total_db(&level.hear(a, b)) - total_db(&without.hear(a, b)));
-    assert_within("an open door against none, in dB", 1.5, errors);
+    assert_within("an open door against none, in dB", 0.3, errors);
 
     for [listener, source] in [ACROSS, BY_THE_DOOR, [IN_SECOND[1], IN_FIRST[1]]] {
         let steps: Vec<_> = (0..=20u8)
@@ -63,13 +63,4 @@ fn closing_a_door_lowers_and_dulls_steadily_and_an_open_one_is_not_there() {
     }
     level.lookup.set_door(0, 0.5).unwrap();
     level.assert_smooth(IN_FIRST[0], &[[3.0, 1.6, 2.2], [8.0, 1.6, 2.2], [8.0, 0.6, 2.2]]);
-}
-
-#[test]
-#[ignore = "misses by 0.1 dB: a bare doorway has one key, and a door has two"]
-fn an_open_door_is_not_there_even_from_beside_it() {
-    let [listener, source] = BY_THE_DOOR;
-    let [with, without] =
-        [DOOR, ""].map(|rest| total_db(&two_rooms(ABSORPTIONS, rest).hear(listener, source)));
-    assert_within("an open door against none, beside it, in dB", 1.5, [with - without]);
 }

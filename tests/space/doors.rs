@@ -51,7 +51,7 @@ fn all_that_is_heard_falls_as_a_door_closes_from_the_level_with_no_door() {
     };
     let mut level = rooms().bake("[[door]]\nname = 'door'\nmin = [5, 0, 1]\nmax = [5.1, 2.1, 2]\n");
     let (mut doorless, source) = (rooms().bake(""), [1.5, 1.4, 3.5]);
-    for listener in [[6.0, 1.6, 1.5], [5.4, 1.6, 4.5], [7.0, 0.7, 1.0], [10.0, 1.6, 4.0]] {
+    for listener in [[5.5, 1.6, 1.5], [5.4, 1.6, 4.5], [7.0, 0.7, 1.0], [10.0, 1.6, 4.0]] {
         let levels = [1.0, 0.9, 0.6, 0.3, 0.1, 0.02, 0.0].map(|open| {
             level.lookup.set_door(0, open).unwrap();
             total_db(&level.hear(listener, source))

@@ -28,9 +28,11 @@ fn every_storey_room_and_doorway_has_a_key_and_no_solid_or_roof_has() {
         }
         let [below, above] = [0.0, 3.3]
             .map(|floor| level.keys_in([0.0, floor + 1.5, 0.0], [14.0, floor + 1.7, 8.0]));
-        assert!((6..=20).contains(&below) && (3..=12).contains(&above), "{keys:?}");
+        assert!((12..=26).contains(&below) && (3..=12).contains(&above), "{keys:?}");
         assert_eq!(level.keys_in([0.0; 3], [14.0, 6.3, 8.0]), keys.len(), "{keys:?}");
-        assert_eq!(level.keys_in([10.9, 0.0, 5.2], [11.3, 2.1, 5.7]), 1, "{keys:?}");
+        for x in [10.6, 11.5] {
+            assert_eq!(level.keys_in([x, 0.0, 5.2], [x + 0.1, 2.1, 5.7]), 1, "{keys:?}");
+        }
         assert!(level.keys_in([13.05, 0.0, 0.0], [14.0, 3.0, 1.0]) > 0, "{keys:?}");
     }
 }
@@ -47,15 +49,15 @@ fn a_door_has_a_key_on_each_side_and_none_in_its_leaf() {
 }
 
 #[test]
-fn two_doorways_at_one_corner_have_a_key_each() {
+fn two_doorways_at_one_corner_have_their_own_keys() {
     let level = Model::default()
         .block([0.0; 3], [10.0, 3.0, 8.0])
         .wall([5.0, 5.0], [0.0, 8.0], [4.4, 5.3])
         .block([0.0, 0.0, 4.0], [5.5, 3.0, 4.0])
         .block([6.4, 0.0, 4.0], [10.0, 3.0, 4.0])
         .bake(DRAFT);
-    assert_eq!(level.keys_in([4.9, 0.0, 4.4], [5.1, 2.1, 5.3]), 1, "{:?}", level.keys());
-    assert_eq!(level.keys_in([5.5, 0.0, 3.9], [6.4, 2.1, 4.1]), 1, "{:?}", level.keys());
+    assert_eq!(level.keys_in([4.5, 0.0, 4.8], [5.5, 2.1, 4.9]), 2, "{:?}", level.keys());
+    assert_eq!(level.keys_in([5.9, 0.0, 3.5], [6.0, 2.1, 4.5]), 2, "{:?}", level.keys());
 }
 
 #[test]
@@ -67,7 +69,7 @@ fn a_doorways_key_does_not_make_the_rest_of_the_next_room_louder() {
     let in_rooms = placed.keys().into_iter().filter(|key| (key.x - 7.0).abs() > 0.5);
     let keys: Vec<_> =
         in_rooms.map(|key| format!("[[key]]\nat = {:?}\n", key.to_array())).collect();
-    assert_eq!(keys.len() + 1, placed.keys().len());
+    assert_eq!(keys.len() + 2, placed.keys().len());
     let mut without = rooms().bake(&format!("{}[bake]\nkeys = 'listed'", keys.concat()));
     for (listener, source) in
         [([3.0, 1.6, 5.0], [11.0, 1.4, 5.0]), ([5.5, 1.6, 0.8], [9.5, 1.4, 1.0])]

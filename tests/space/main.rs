@@ -7,5 +7,7 @@ mod keys;
 mod leaks;
 mod model;
 mod real;
+mod smooth;
+mod solids;
 #[path = "../support/mod.rs"]
 mod support;

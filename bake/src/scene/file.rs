@@ -89,6 +89,9 @@ pub(super) struct Cuboid {
     pub max: Point,
     /// What it is made of. Default: concrete.
     pub material: Option<Material>,
+    /// Whether it is solid, and gets no keys inside. Default: its size and its place tell.
+    #[serde(default)]
+    pub solid: bool,
 }
 
 #[derive(Debug, Deserialize, JsonSchema)]

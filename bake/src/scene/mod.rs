@@ -116,6 +116,7 @@ fn assemble(
     let (geometry, materials) = faces.finish();
 
     let contents = Contents { document, origin };
+    let filled = scene.boxes.iter().zip(&boxes).filter(|(written, _)| written.solid);
     let mut level = Level {
         origin,
         bounds: Bounds::default(),
@@ -124,6 +125,7 @@ fn assemble(
         ambiences: contents.ambiences(&scene.ambience, meshes)?,
         doors: contents.doors(&scene.door, rules)?,
         keys: scene.key.iter().map(|key| (DVec3::from(key.at) - origin).as_vec3()).collect(),
+        solids: filled.map(|(_, extent)| extent.relative_to(origin)).collect(),
         regions: contents.regions(&scene.region)?,
         settings: settings(&scene.bake),
     };

@@ -16,8 +16,8 @@ pub(crate) struct BakedSpace {
 /// Places the keys and stores the shape, or finds that in the cache.
 pub(crate) fn bake(level: &Level, runner: &Runner, warnings: &mut Warnings) -> Result<BakedSpace> {
     let level = shape_only(level);
-    let Level { origin, bounds, geometry, doors, keys, settings, .. } = &level;
-    let inputs = (origin, bounds, geometry, doors, keys, settings);
+    let Level { origin, bounds, geometry, doors, keys, solids, settings, .. } = &level;
+    let inputs = (origin, bounds, geometry, doors, keys, solids, settings);
     let build = |warnings: &mut _| Ok(ByteBuf::from(super::build(&level, warnings)?.encode()));
     let section = runner.remember("space", &inputs, warnings, build)?.into_vec();
     let space = Space::decode(&section).map_err(|cause| {
@@ -44,6 +44,7 @@ fn shape_only(level: &Level) -> Level {
         geometry,
         doors,
         keys: level.keys.clone(),
+        solids: level.solids.clone(),
         settings: Settings { keys, key_spacing, transmission, ..Settings::default() },
         ..Level::default()
     }

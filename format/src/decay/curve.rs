@@ -1,142 +1,169 @@
 //! Schroeder's decay curve, and the times that ISO 3382 reads from it.
 
 use super::profile::{BLOCKS, DecayProfile, EDGES_S};
-use crate::bands::{BANDS, Bands};
-use crate::quick::{self, least, most};
+use crate::bands::{BAND_1KHZ, Bands};
+use crate::quick::{exp, ln};
+use crate::simd::{Octet, Plain};
 use crate::units::DB_PER_NEPER;
-use std::array::from_fn;
 
 /// The depth that stands for no energy left.
 const BOTTOM_DB: f32 = 100.0;
+
+/// The depths between which T30 is read.
+const T30_DB: [f32; 2] = [5.0, 35.0];
 
 /// The range of decay times. The blocks can tell nothing shorter or longer.
 pub(super) const T60_RANGE_S: [f32; 2] = [0.005, 60.0];
 
 /// The reverberation time of each band, as ISO 3382 measures it; zero for a silent band.
 pub fn t30_s(profile: &DecayProfile) -> Bands {
-    Curves::of(profile).t30_s()
+    let mut curves = Curves::<Plain>::new();
+    curves.follow(profile, T30_DB[1]);
+    curves.t30_s().array()
 }
 
-/// Makes each band die away `factors` times as slowly. Its energy stays the same.
-pub fn prolong(profile: &mut DecayProfile, factors: Bands) {
-    let curves = Curves::of(profile);
-    let mut left = curves.energy;
-    for (block, depth_db) in profile.iter_mut().zip(&curves.depth_db[1..]) {
-        for band in 0..BANDS {
-            let share = quick::exp(-depth_db[band] / (DB_PER_NEPER * factors[band]));
-            let then = if depth_db[band] < BOTTOM_DB { curves.energy[band] * share } else { 0.0 };
-            block.energy[band] = most(left[band] - then, 0.0);
-            left[band] = then;
-        }
+crate::widest! {
+    /// Makes 1 kHz die away `factor` times as slowly, as a narrower doorway would. That keeps the
+    /// same share a second of every band, so a faster one feels it less. The energy stays the same.
+    pub fn prolong<V>(profile: &mut DecayProfile, factor: f32) -> () {
+        stretch::<V>(profile, factor);
     }
-    profile[BLOCKS - 1].energy = left;
+}
+
+#[inline(always)]
+fn stretch<V: Octet>(profile: &mut DecayProfile, factor: f32) {
+    let mut curves = Curves::<V>::new();
+    curves.follow(profile, BOTTOM_DB);
+    let t30_s = curves.t30_s();
+    let felt = (t30_s / V::splat(t30_s.array()[BAND_1KHZ])).least(V::splat(1.0));
+    let per_db = V::splat(-1.0 / DB_PER_NEPER) / (felt * (factor - 1.0) + 1.0);
+    let mut left = curves.energy;
+    for (block, &depth_db) in profile.iter_mut().zip(&curves.depth_db[1..]) {
+        let then = depth_db.below(V::splat(BOTTOM_DB)) & (curves.energy * exp(depth_db * per_db));
+        block.energy = (left - then).above(0.0).array();
+        left = then;
+    }
+    profile[BLOCKS - 1].energy = left.array();
 }
 
 /// The energy of each band that is still to come, at the start of each block.
-pub(super) struct Curves {
-    pub energy: Bands,
+pub(super) struct Curves<V> {
+    pub energy: V,
+    /// Its share of `energy`.
+    left: [V; BLOCKS],
     /// How far it lies below `energy`. Between two blocks' starts it is taken as straight.
-    pub depth_db: [Bands; BLOCKS],
+    pub depth_db: [V; BLOCKS],
     /// The time that it takes to fall by a decibel, in each block but the last.
-    pace_s: [Bands; BLOCKS - 1],
+    pace_s: [V; BLOCKS - 1],
+    /// How many blocks have been followed from their start to their end.
+    pub followed: usize,
 }
 
-impl Curves {
-    pub(super) fn of(profile: &DecayProfile) -> Self {
-        let (mut depth_db, mut energy) = ([[0.0; BANDS]; BLOCKS], [0.0; BANDS]);
-        for (left, block) in depth_db.iter_mut().zip(profile).rev() {
-            energy = from_fn(|band| energy[band] + block.energy[band]);
+impl<V: Octet> Curves<V> {
+    #[inline(always)]
+    pub(super) fn new() -> Self {
+        let zero = V::splat(0.0);
+        let (left, depth_db, pace_s) = ([zero; _], [V::splat(BOTTOM_DB); _], [zero; _]);
+        Self { energy: zero, left, depth_db, pace_s, followed: 0 }
+    }
+
+    /// Follows a profile until every band has passed a depth.
+    #[inline(always)]
+    pub(super) fn follow(&mut self, profile: &DecayProfile, deepest_db: f32) {
+        let mut energy = V::splat(0.0);
+        for (left, block) in self.left.iter_mut().zip(profile).rev() {
+            energy = energy + V::load(&block.energy);
             *left = energy;
         }
-        for row in &mut depth_db {
-            for band in 0..BANDS {
-                row[band] = least(-DB_PER_NEPER * quick::ln(row[band] / energy[band]), BOTTOM_DB);
+        let (scale, least) = (V::splat(1.0) / energy, V::splat(exp(-deepest_db / DB_PER_NEPER)));
+        self.energy = energy;
+        for block in 0..BLOCKS {
+            let left = (self.left[block] * scale).within(0.0, 1.0);
+            self.left[block] = left;
+            self.depth_db[block] = (ln(left) * -DB_PER_NEPER).least(V::splat(BOTTOM_DB));
+            self.followed = block;
+            if least.below(left).bits() == 0 {
+                break;
             }
         }
-        let mut pace_s = [[0.0; BANDS]; BLOCKS - 1];
-        for (block, row) in pace_s.iter_mut().enumerate() {
-            for band in 0..BANDS {
-                let fall_db = depth_db[block + 1][band] - depth_db[block][band];
-                row[band] = (EDGES_S[block + 1] - EDGES_S[block]) / most(fall_db, 1e-6);
-            }
+        for block in 0..self.followed.min(BLOCKS - 1) {
+            let fall_db = self.depth_db[block + 1] - self.depth_db[block];
+            self.pace_s[block] = V::splat(length_s(block)) / fall_db.above(1e-6);
         }
-        Self { energy, depth_db, pace_s }
     }
 
-    pub(super) fn is_silent(&self, band: usize) -> bool {
-        !(self.energy[band] > 1e-19 && self.energy[band].is_finite())
+    /// The mask of the bands that are not silent.
+    #[inline(always)]
+    pub(super) fn sounding(&self) -> V {
+        V::splat(1e-19).below(self.energy) & self.energy.below(V::splat(f32::INFINITY))
     }
 
-    /// The blocks, but the last, that start above a depth in some band.
-    pub(super) fn blocks_above(&self, depth_db: f32) -> std::ops::Range<usize> {
-        let is_above = |row: &Bands| row.iter().any(|&depth| depth < depth_db);
-        0..self.depth_db[..BLOCKS - 1].partition_point(is_above)
+    /// How many of the followed blocks start above a depth in some band.
+    #[inline(always)]
+    fn blocks_above(&self, depth_db: f32) -> usize {
+        let mut count = 0usize;
+        for row in &self.depth_db[..self.followed] {
+            count = count.wrapping_add(usize::from(row.below(V::splat(depth_db)).bits() != 0));
+        }
+        count.min(BLOCKS - 1)
     }
 
-    pub(super) fn t30_s(&self) -> Bands {
-        let t30_s = self.t60_between(5.0, 35.0);
-        from_fn(|band| if self.is_silent(band) { 0.0 } else { t30_s[band] })
+    #[inline(always)]
+    pub(super) fn t30_s(&self) -> V {
+        self.sounding() & self.t60_between(T30_DB)
     }
 
     /// The time for 60 dB along the least-squares line through each curve between two depths.
-    pub(super) fn t60_between(&self, top_db: f32, bottom_db: f32) -> Bands {
-        // The integrals of 1, t, d, t·t and t·d over time, counted from the top.
-        let [mut n, mut t, mut d, mut tt, mut td] = [[0.0; BANDS]; 5];
-        let top_s = self.time_at(top_db);
-        for block in self.blocks_above(bottom_db) {
-            for band in 0..BANDS {
-                let within =
-                    |edge: usize| least(most(self.depth_db[edge][band], top_db), bottom_db);
-                let (d0, d1) = (within(block), within(block + 1));
-                let t0 = self.time_in(block, band, top_db);
-                let span = self.time_in(block, band, bottom_db) - t0;
-                let time = EDGES_S[block] - top_s[band] + t0 + 0.5 * span;
-                let depth = 0.5 * (d0 + d1) - top_db;
-                n[band] += span;
-                t[band] += span * time;
-                d[band] += span * depth;
-                tt[band] += span * (time * time + span * span * (1.0 / 12.0));
-                td[band] += span * (time * depth + span * (d1 - d0) * (1.0 / 12.0));
-            }
+    #[inline(always)]
+    pub(super) fn t60_between(&self, [top_db, bottom_db]: [f32; 2]) -> V {
+        // The integrals of 1, d and t·d over time, counted from the top.
+        let [mut n, mut d, mut td, mut d0] = [V::splat(0.0); 4];
+        for block in 0..self.blocks_above(bottom_db) {
+            let d1 = self.depth_db[block + 1].within(top_db, bottom_db) - top_db;
+            let span = self.time_in(block, bottom_db) - self.time_in(block, top_db);
+            let (time, depth) = (n + span * 0.5, (d0 + d1) * 0.5);
+            td = td + span * (time * depth + span * (d1 - d0) * (1.0 / 12.0));
+            (n, d, d0) = (n + span, d + span * depth, d1);
         }
+        let db_per_s = (td - n * d * 0.5) * 12.0 / (n * n * n);
         let [shortest, longest] = T60_RANGE_S;
-        from_fn(|b| {
-            let db_per_s = (n[b] * td[b] - t[b] * d[b]) / (n[b] * tt[b] - t[b] * t[b]);
-            if db_per_s > 0.0 { (60.0 / db_per_s).clamp(shortest, longest) } else { longest }
-        })
+        (V::splat(60.0) / db_per_s.above(1e-6)).within(shortest, longest)
     }
 
     /// When each curve reaches a depth.
-    pub(super) fn time_at(&self, depth_db: f32) -> Bands {
-        let mut time_s = [0.0; BANDS];
-        for block in self.blocks_above(depth_db) {
-            time_s = from_fn(|band| time_s[band] + self.time_in(block, band, depth_db));
+    #[inline(always)]
+    pub(super) fn time_at(&self, depth_db: f32) -> V {
+        let mut time_s = V::splat(0.0);
+        for block in 0..self.followed.min(BLOCKS - 1) {
+            time_s = time_s + self.time_in(block, depth_db);
         }
         time_s
     }
 
     /// The mean time of arrival, which is the area under each curve.
-    pub(super) fn centre_time_s(&self) -> Bands {
-        let (mut area, mut left) = ([0.0; BANDS], [1.0; BANDS]);
-        for block in self.blocks_above(50.0) {
-            for band in 0..BANDS {
-                let then = quick::exp(-self.depth_db[block + 1][band] / DB_PER_NEPER);
-                let sloping = (left[band] - then) * DB_PER_NEPER * self.pace_s[block][band];
-                // Where it hardly falls, that difference is mostly rounding.
-                let flat = left[band] * (EDGES_S[block + 1] - EDGES_S[block]);
-                area[band] += if then > 0.999 * left[band] { flat } else { sloping };
-                left[band] = then;
-            }
+    #[inline(always)]
+    pub(super) fn centre_time_s(&self) -> V {
+        let mut area = V::splat(0.0);
+        for block in 0..self.followed.min(BLOCKS - 1) {
+            let (left, then) = (self.left[block], self.left[block + 1]);
+            let sloping = (left - then) * DB_PER_NEPER * self.pace_s[block];
+            // Where it hardly falls, that difference is mostly rounding.
+            area = area + (left * 0.999).below(then).pick(left * length_s(block), sloping);
         }
         area
     }
 
     /// How much of a block passes before the curve reaches a depth.
     #[inline(always)]
-    fn time_in(&self, block: usize, band: usize, depth_db: f32) -> f32 {
-        let time_s = (depth_db - self.depth_db[block][band]) * self.pace_s[block][band];
-        least(most(time_s, 0.0), EDGES_S[block + 1] - EDGES_S[block])
+    fn time_in(&self, block: usize, depth_db: f32) -> V {
+        let time_s = (V::splat(depth_db) - self.depth_db[block]) * self.pace_s[block];
+        time_s.within(0.0, length_s(block))
     }
+}
+
+#[inline(always)]
+fn length_s(block: usize) -> f32 {
+    EDGES_S[block + 1] - EDGES_S[block]
 }
 
 #[cfg(test)]
@@ -156,7 +183,7 @@ mod tests {
     #[test]
     fn a_prolonged_decay_keeps_its_energy() {
         let mut profile = exponentials(&[(1.0, 0.5)]);
-        prolong(&mut profile, [1.5; BANDS]);
+        prolong(&mut profile, 1.5);
         assert!((t30_s(&profile)[2] - 1.5).abs() < 0.002);
         assert!((crate::decay::total_energy(&profile)[2] - 0.5).abs() < 1e-5);
     }

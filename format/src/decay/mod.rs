@@ -5,6 +5,7 @@ mod curve;
 mod profile;
 mod slopes;
 mod summary;
+mod two;
 
 pub use curve::{prolong, t30_s};
 pub use profile::{

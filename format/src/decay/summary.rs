@@ -4,8 +4,10 @@ use super::build_up::build_up_s;
 use super::curve::Curves;
 use super::profile::DecayProfile;
 use super::slopes::{Slope, fit_two};
+use super::two::DEEPEST_DB;
 use crate::bands::{BANDS, Bands};
-use crate::units::energy_to_db;
+use crate::simd::{Octet, Points};
+use crate::units::energies_to_db;
 use glam::Vec3;
 
 /// What a decay profile comes to.
@@ -15,6 +17,8 @@ pub struct Summary {
     /// The reverberation time, as ISO 3382 measures it; zero for a silent band.
     pub t30_s: Bands,
     /// All of the energy.
+    pub energy: Bands,
+    /// The same as a level.
     pub level_db: Bands,
     /// How long after the profile's start the slopes must start to have its clarity.
     pub build_up_s: f32,
@@ -27,25 +31,36 @@ pub struct Summary {
 impl Summary {
     /// Sums up a profile, whose energies must not be negative. It does not allocate.
     pub fn of(profile: &DecayProfile) -> Self {
-        let curves = Curves::of(profile);
-        let (t30_s, level_db) = (curves.t30_s(), curves.energy.map(energy_to_db));
-        let one = [Slope::new(t30_s, level_db), Slope::default()];
-        let (slopes, slope_count) = match fit_two(&curves, t30_s) {
-            Some(two) => (two, 2),
-            None => (one, usize::from(!(0..BANDS).all(|band| curves.is_silent(band)))),
-        };
-        let mut flows = [[0.0; BANDS]; 3];
-        for block in profile {
-            for (flow, along) in flows.iter_mut().zip(block.direction) {
-                *flow = std::array::from_fn(|band| flow[band] + block.energy[band] * along);
+        crate::widest! {
+            fn of<V>(profile: &DecayProfile) -> Summary {
+                Summary::on::<V>(profile)
             }
         }
-        let directions = std::array::from_fn(|band| match curves.is_silent(band) {
-            true => Vec3::ZERO,
-            false => Vec3::from(flows.map(|flow| flow[band])) / curves.energy[band],
-        });
-        let build_up_s = build_up_s(&curves, &slopes[..slope_count]);
-        Self { t30_s, level_db, build_up_s, directions, slopes, slope_count }
+        of(profile)
+    }
+
+    #[inline(always)]
+    fn on<V: Octet>(profile: &DecayProfile) -> Self {
+        let mut curves = Curves::<V>::new();
+        curves.follow(profile, DEEPEST_DB);
+        let (t30_s, level_db) = (curves.t30_s().array(), energies_to_db(curves.energy).array());
+        let (sounding, zero) = (curves.sounding(), Points::splat(Vec3::ZERO));
+        let one = [Slope::new(t30_s, level_db), Slope::default()];
+        let (slopes, slope_count) = match fit_two(&curves, V::load(&t30_s)) {
+            Some(two) => (two, 2),
+            None => (one, usize::from(sounding.bits() != 0)),
+        };
+        let mut flow = zero;
+        for block in profile {
+            flow = flow + Points::splat(block.direction.into()) * V::load(&block.energy);
+        }
+        let mean = (flow * (V::splat(1.0) / curves.energy)).or_else(sounding, zero);
+        let mut directions = [Vec3::ZERO; _];
+        for (band, direction) in directions.iter_mut().enumerate() {
+            *direction = mean.lane(band);
+        }
+        let (energy, build_up_s) = (curves.energy.array(), build_up_s(&curves, &slopes));
+        Self { t30_s, energy, level_db, build_up_s, directions, slopes, slope_count }
     }
 
     /// The decays that make it up, the faster first; none if it is silent.
@@ -67,6 +82,12 @@ mod tests {
         let [slope] = summary.slopes() else { panic!("{summary:?}") };
         assert!((slope.t60_s[4] - 1.3).abs() < 0.01 && (slope.level_db[4] + 10.0).abs() < 0.01);
         assert!(summary.build_up_s < 1e-3);
+    }
+
+    #[test]
+    fn every_width_gives_the_same_bits() {
+        let profile = exponentials(&[(0.3, 1.0), (2.0, 0.01)]);
+        assert_eq!(Summary::on::<crate::simd::Plain>(&profile), Summary::of(&profile));
     }
 
     #[test]

@@ -65,26 +65,27 @@ impl Envelope {
         FALLS[usize::from(code)][0]
     }
 
-    /// Adds `energy`, spread over time in this shape, to a profile. It leaves the directions alone.
-    pub fn add_to(&self, profile: &mut DecayProfile, energy: Bands) {
-        let (falls, mut left) = (&*FALLS, energy);
-        for (block, codes) in profile.iter_mut().zip(&self.0) {
+    /// Writes each block's share of the energy, and returns after how many blocks it has ended.
+    pub fn spread(&self, shares: &mut [Bands; BLOCKS]) -> usize {
+        let (falls, mut left) = (&*FALLS, [1.0; BANDS]);
+        for (index, (block, codes)) in shares.iter_mut().zip(&self.0).enumerate() {
             for band in 0..BANDS {
                 let [_, arrives, stays] = falls[usize::from(codes[band])];
-                block.energy[band] += left[band] * arrives;
-                left[band] *= stays;
+                (block[band], left[band]) = (left[band] * arrives, left[band] * stays);
             }
             if *codes == [Self::ENDED; BANDS] {
-                return;
+                return index + 1;
             }
         }
-        profile[BLOCKS - 1].energy.iter_mut().zip(left).for_each(|(energy, left)| *energy += left);
+        shares[BLOCKS - 1] = left;
+        BLOCKS
     }
 
     /// The profile of this shape that has an energy of 1 in each band.
     pub fn profile(&self) -> DecayProfile {
-        let mut profile = SILENT_PROFILE;
-        self.add_to(&mut profile, [1.0; BANDS]);
+        let (mut profile, mut shares) = (SILENT_PROFILE, [[0.0; BANDS]; BLOCKS]);
+        self.spread(&mut shares);
+        profile.iter_mut().zip(shares).for_each(|(block, shares)| block.energy = shares);
         profile
     }
 }

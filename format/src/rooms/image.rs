@@ -70,12 +70,14 @@ pub struct Route {
 
 impl Route {
     /// The indices of its planes.
+    #[inline]
     pub fn planes(self) -> impl Iterator<Item = u32> {
         std::iter::once(self.first).chain(self.second)
     }
 
     /// The route for sound that goes the other way.
     #[must_use]
+    #[inline]
     pub fn reversed(self) -> Self {
         self.second.map_or(self, |second| Self { first: second, second: Some(self.first) })
     }
@@ -85,6 +87,7 @@ impl Route {
     /// # Panics
     /// If `planes` lacks one of its planes, as do the methods below.
     #[must_use]
+    #[inline]
     pub fn canonical(self, planes: &[Plane]) -> Self {
         if self.is_square(planes) { self.min(self.reversed()) } else { self }
     }
@@ -104,6 +107,7 @@ impl Route {
         ordered(self).or_else(|| self.is_square(planes).then(|| ordered(self.reversed()))?)
     }
 
+    #[inline]
     fn is_square(self, planes: &[Plane]) -> bool {
         let first = &planes[self.first as usize];
         self.second.is_some_and(|second| first.is_square_to(&planes[second as usize]))

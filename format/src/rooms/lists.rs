@@ -27,6 +27,7 @@ impl<T> Lists<T> {
     }
 
     /// One list; an empty one beyond the last.
+    #[inline]
     pub fn get(&self, index: usize) -> &[T] {
         let Some(&end) = self.ends.get(index) else { return &[] };
         let start = index.checked_sub(1).map_or(0, |before| self.ends[before]);

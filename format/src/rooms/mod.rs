@@ -107,6 +107,7 @@ impl Rooms {
     }
 
     /// The pair in `table` that stands for two keys, their own or their groups', with its nodes.
+    #[inline]
     pub fn pair<'a>(&self, table: &'a Lists<Pair>, keys: [u32; 2]) -> Option<(&'a Pair, [u32; 2])> {
         let mut nodes = keys;
         for _ in 0..=MAX_TIERS {

@@ -38,7 +38,8 @@ impl LevelCode {
 pub struct Bearings(pub [[i8; 3]; SPANS + 1]);
 
 impl Bearings {
-    const STEPS: f32 = 16.0;
+    /// The code of a component of 1.
+    pub const STEPS: f32 = 16.0;
 
     /// The bearings nearest to some vectors, with every code a multiple of `coarseness`.
     pub fn of(vectors: [Vec3; SPANS + 1], coarseness: u8) -> Self {
@@ -48,6 +49,7 @@ impl Bearings {
 
     /// The mean direction in each span, and then the tilt: the mean direction of the three
     /// highest bands, less that of the three lowest.
+    #[inline]
     pub fn vectors(&self) -> [Vec3; SPANS + 1] {
         self.0.map(|codes| Vec3::from(codes.map(f32::from)) / Self::STEPS)
     }
@@ -80,6 +82,7 @@ impl Pair {
     }
 
     /// How long after a straight ray the envelope starts.
+    #[inline]
     pub fn gap_s(&self) -> f32 {
         let root = f32::from(self.gap) / 255.0;
         LONGEST_GAP_S * root * root
@@ -91,6 +94,7 @@ impl Pair {
     }
 
     /// The standard errors of the energy and of T30, each as a share.
+    #[inline]
     pub fn relative_errors(&self) -> [f32; 2] {
         self.errors.map(|code| f32::from(code) / 32.0).map(|root| root * root)
     }

@@ -1,9 +1,15 @@
 //! What the vector kernels of the baker, the tracer and the runtime share: their width, and how
 //! they treat denormal numbers.
 
+#[cfg(target_arch = "x86_64")]
+mod avx2;
 mod denormals;
+mod kernel;
+mod octet;
 
 pub use denormals::FlushDenormals;
+pub use kernel::Kernel;
+pub use octet::{Octet, Plain, Points, each_lane};
 use std::sync::OnceLock;
 
 /// A set of vector instructions. Results are the same with each; only the speed differs.
@@ -21,6 +27,7 @@ pub enum Width {
 impl Width {
     /// The widest that this processor runs, or less if the variable `SONOBAKE_SIMD` says `avx2` or
     /// `portable`. The first call reads the environment, so make it off the audio thread.
+    #[inline]
     pub fn chosen() -> Self {
         static CHOSEN: OnceLock<Width> = OnceLock::new();
         *CHOSEN.get_or_init(|| match std::env::var("SONOBAKE_SIMD").as_deref() {

@@ -3,7 +3,9 @@
 use super::tree::{Beam, Tree};
 use crate::bands::Bands;
 use crate::bounds::Bounds;
-use crate::units::db_to_energy;
+use crate::quick::{Float, exp, ln};
+use crate::simd::{Octet, Plain};
+use crate::units::db_to_energies;
 use glam::Vec3;
 use serde::{Deserialize, Serialize};
 use std::ops::Deref;
@@ -46,16 +48,16 @@ impl Door {
         if open >= 1.0 {
             return [1.0; _];
         }
-        std::array::from_fn(|band| {
-            let gap = libm::powf(open.max(0.0), GAP_POWERS[band]);
-            gap + (1.0 - gap) * db_to_energy(-self.loss_db[band])
-        })
+        let is_open = Plain::splat(0.0).below(Plain::splat(open));
+        let gap = is_open & exp(Plain::load(&GAP_POWERS) * ln(open));
+        let leaf = db_to_energies(Plain::load(&self.loss_db) * -1.0);
+        (gap + (Plain::splat(1.0) - gap) * leaf).array()
     }
 
     /// About the area of its leaf, in square metres.
     pub fn area(&self) -> f32 {
         let size = self.bounds.size();
-        (size.y * libm::hypotf(size.x, size.z)).max(size.x * size.z * self.normal.y.abs()).max(0.01)
+        (size.y * size.with_y(0.0).length()).max(size.x * size.z * self.normal.y.abs()).max(0.01)
     }
 
     /// How open it is to one who stands at a point. In the gap itself it is wide open, so that
@@ -66,11 +68,13 @@ impl Door {
     }
 
     /// How far a point is in front of its plane.
+    #[inline]
     pub fn height(&self, point: Vec3) -> f32 {
         self.normal.dot(point - self.centre)
     }
 
     /// The fraction of the way from `a` to `b` at which it passes through the leaf.
+    #[inline]
     pub fn crossing(&self, a: Vec3, b: Vec3) -> Option<f32> {
         let (from, to) = (self.height(a), self.height(b));
         let fraction = ((from > 0.0) != (to > 0.0)).then(|| from / (from - to))?;
@@ -118,6 +122,11 @@ impl Doors {
     pub fn lie_between(&self, a: Vec3, b: Vec3) -> bool {
         let beam = Beam::new(a, b, 0.0);
         self.tree.any(|boxes| boxes.met_by(&beam), |door| self.doors[door].crossing(a, b).is_some())
+    }
+
+    /// Visits the index of each door whose leaf may reach into a box.
+    pub fn each_in(&self, bounds: Bounds, visit: impl FnMut(usize)) {
+        self.tree.each(|boxes| boxes.touching(bounds), visit);
     }
 
     /// Whether any door is within `radius` of a point.

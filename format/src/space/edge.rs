@@ -2,6 +2,7 @@
 
 use super::snap;
 use crate::bounds::Bounds;
+use crate::simd::{Octet, Points};
 use glam::{IVec3, Vec3};
 
 /// The largest component of a stored direction.
@@ -52,6 +53,22 @@ impl Edge {
         let on_segment = ((shared * first + other_gap) / other).clamp(0.0, 1.0);
         let on_edge = ((shared * on_segment - own_gap) / own).clamp(0.0, 1.0);
         [start + along * on_edge, a + step * on_segment]
+    }
+
+    /// The square of its distance from each of eight segments that start at `a`. Each is given by
+    /// its step, the square of that, and the square's reciprocal.
+    #[inline(always)]
+    pub(super) fn gaps_squared<V: Octet>(&self, a: Vec3, steps: Points<V>, squares: [V; 2]) -> V {
+        let (along, gap) = (self.ends[1] - self.ends[0], self.ends[0] - a);
+        let (own, own_gap) = (along.length_squared().max(1e-12), along.dot(gap));
+        let (along, gap) = (Points::splat(along), Points::splat(gap));
+        let (shared, other_gap) = (along.dot(steps), gap.dot(steps));
+        let skew = (squares[0] * own - shared * shared).above(1e-12);
+        let first = ((shared * other_gap - squares[0] * own_gap) / skew).within(0.0, 1.0);
+        let on_segment = ((shared * first + other_gap) * squares[1]).within(0.0, 1.0);
+        let on_edge = ((shared * on_segment - own_gap) * own.recip()).within(0.0, 1.0);
+        let between = gap + along * on_edge - steps * on_segment;
+        between.dot(between)
     }
 
     /// Its point through which the way from `a` to `b` is shortest.

@@ -2,6 +2,7 @@
 
 use super::snap;
 use crate::bounds::Bounds;
+use crate::simd::{Octet, Points};
 use glam::{Vec3, Vec4};
 
 /// A face reaches this far past its sides. It shuts the gaps that rounding opens, and fine cracks.
@@ -96,6 +97,23 @@ impl Planes {
         let point =
             if fraction < 0.5 { a + (b - a) * fraction } else { b + (a - b) * (to / (to - from)) };
         self.holds(point, MARGIN).then_some(fraction)
+    }
+
+    /// How far eight points are in front of it.
+    #[inline(always)]
+    pub(super) fn heights<V: Octet>(&self, points: Points<V>) -> V {
+        Points::splat(self.normal).dot(points) - self.offset
+    }
+
+    /// The mask of the points of its plane that lie in the face.
+    #[inline(always)]
+    pub(super) fn hold<V: Octet>(&self, points: Points<V>) -> V {
+        let ([x, y, z, reach], mut beyond) = (&self.sides, V::splat(0.0));
+        for side in 0..4 {
+            let outward = Points::splat(Vec3::new(x[side], y[side], z[side]));
+            beyond = beyond.most(outward.dot(points) - reach[side]);
+        }
+        beyond.up_to(V::splat(MARGIN))
     }
 
     /// The point of `face` that is nearest to `point`.

@@ -13,10 +13,10 @@ const IN_PLANE: f32 = 0.02;
 #[derive(Debug, Clone, Default)]
 pub struct Shape {
     faces: Vec<Face>,
-    planes: Vec<Planes>,
-    face_tree: Tree,
+    pub(super) planes: Vec<Planes>,
+    pub(super) face_tree: Tree,
     edges: Vec<Edge>,
-    edge_tree: Tree,
+    pub(super) edge_tree: Tree,
 }
 
 /// Where a segment passes through a face.
@@ -152,15 +152,17 @@ impl Shape {
     /// How well two points see each other: 0 if not at all, and 1 if no edge comes within `radius`
     /// of the line between them. It is continuous as either moves through the air.
     pub fn clearance(&self, a: Vec3, b: Vec3, radius: f32) -> f32 {
-        if !self.sees(a, b) {
-            return 0.0;
-        }
+        if self.sees(a, b) { self.gap(a, b, radius) / radius } else { 0.0 }
+    }
+
+    /// How near an edge comes to the line between two points, up to `radius`.
+    pub(super) fn gap(&self, a: Vec3, b: Vec3, radius: f32) -> f32 {
         let mut least = radius * radius;
         self.each_edge_near(a, b, radius, |_, edge| {
             let [on_edge, on_line] = edge.closest_to(a, b);
             least = least.min(on_edge.distance_squared(on_line));
         });
-        least.sqrt() / radius
+        least.sqrt()
     }
 
     /// Visits every edge within `radius` of a segment, and some others near it, with its index.
@@ -173,6 +175,11 @@ impl Shape {
     ) {
         let beam = Beam::new(a, b, radius);
         self.edge_tree.each(|boxes| boxes.met_by(&beam), |edge| visit(edge, &self.edges[edge]));
+    }
+
+    /// Visits every edge that touches a box, and some others near it, with its index.
+    pub fn each_edge_in(&self, bounds: Bounds, mut visit: impl FnMut(usize, &Edge)) {
+        self.edge_tree.each(|boxes| boxes.touching(bounds), |edge| visit(edge, &self.edges[edge]));
     }
 
     /// Visits every edge that pierces a triangle, and some others near it, with its index.

@@ -18,11 +18,6 @@ pub const NEAR_WAYPOINTS: usize = 48;
 /// Most searches end within this many waypoints, and finding them is much cheaper.
 const FIRST_FEW: usize = 10;
 
-/// A waypoint in a doorway loses weight over about this distance, in metres. It keeps a share, since
-/// from a corner it may be the only one in sight.
-const DOORWAY_REACH_M: f32 = 1.2;
-const DOORWAY_KEEPS: f32 = 0.2;
-
 /// A key, and how much it counts at a waypoint.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[expect(clippy::exhaustive_structs, reason = "it is stored as this pair")]
@@ -39,7 +34,7 @@ pub struct KeyShare {
 pub struct Waypoint {
     /// Where it is, in whole millimetres.
     pub point: Vec3,
-    /// Whether it is in or by a doorway, where the sound is unlike that of either room.
+    /// Whether it was placed for a doorway, where the sound is unlike that of either room.
     pub is_in_doorway: bool,
     /// The keys nearest to it by the way through the air.
     pub shares: ArrayVec<KeyShare, MAX_SHARES>,
@@ -51,14 +46,6 @@ impl Waypoint {
     /// A waypoint with no keys and no links.
     pub fn new(point: Vec3) -> Self {
         Self { point: super::snap(point), ..Self::default() }
-    }
-
-    /// How much it counts at a squared distance, against a waypoint that is in no doorway.
-    #[inline]
-    pub fn reach(&self, distance_squared: f32) -> f32 {
-        let half = DOORWAY_REACH_M * DOORWAY_REACH_M;
-        let left = (half + DOORWAY_KEEPS * distance_squared) / (half + distance_squared);
-        if self.is_in_doorway { left } else { 1.0 }
     }
 }
 
@@ -154,29 +141,30 @@ impl Waypoints {
         self.nearest_few::<N>(point).into_iter().chain(rest)
     }
 
-    fn nearest_few<const N: usize>(&self, point: Vec3) -> ArrayVec<(f32, u32), N> {
-        let mut few: ArrayVec<(f32, u32), N> = ArrayVec::new();
+    /// The `N` nearest to a point, nearest first: each squared distance and index.
+    pub fn nearest_few<const N: usize>(&self, point: Vec3) -> ArrayVec<(f32, u32), N> {
+        // Both numbers lie in the bits of a float, so that a list is kept in order without a branch.
+        const NORMAL: u64 = 1 << 62;
+        let squared = |entry: f64| f32::from_bits(((entry.to_bits() ^ NORMAL) >> 30) as u32);
+        let none = f64::from_bits(NORMAL | u64::from(f32::INFINITY.to_bits()) << 30);
+        let mut few = [none; N];
         self.tree.cheapest(
             |boxes| boxes.distance_squared(point),
             f32::INFINITY,
             |index, limit| {
-                let entry = (self[index].point.distance_squared(point), index as u32);
-                if few.try_push(entry).is_err() && entry > few[N - 1] {
-                    return;
+                let square = self[index].point.distance_squared(point).to_bits();
+                let entry = f64::from_bits(NORMAL | u64::from(square) << 30 | index as u64);
+                let mut before = 0.0;
+                for kept in &mut few {
+                    let lesser = if *kept < entry { *kept } else { entry };
+                    (before, *kept) = (*kept, if before > lesser { before } else { lesser });
                 }
-                let mut at = few.len() - 1;
-                while at > 0 && entry < few[at - 1] {
-                    few[at] = few[at - 1];
-                    at -= 1;
-                }
-                few[at] = entry;
-                if few.is_full() {
-                    // Ties must still be visited, so that the lower index wins whatever `N` is.
-                    *limit = few[N - 1].0 * 1.0001 + 1e-9;
-                }
+                // Ties must still be visited, so that the lower index wins whatever `N` is.
+                *limit = squared(few[N - 1]) * 1.0001 + 1e-9;
             },
         );
-        few
+        let found = few.into_iter().take_while(|entry| *entry < none);
+        found.map(|entry| (squared(entry), entry.to_bits() as u32 & ((1 << 30) - 1))).collect()
     }
 }
 

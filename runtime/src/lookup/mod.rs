@@ -5,6 +5,7 @@
 
 mod ambience;
 pub(crate) mod direct;
+mod openings;
 pub(crate) mod placement;
 mod regions;
 mod rooms;
@@ -14,12 +15,14 @@ pub use placement::Placement;
 
 use crate::{AmbienceParameters, Error, Pack, SourceParameters};
 use ambience::AmbienceLookup;
+use direct::DirectLookup;
 use glam::Vec3;
+use openings::Openings;
 use placement::Frame;
 use regions::Blend;
 use rooms::RoomsLookup;
 use sonobake_format::preset::Regions;
-use space::SpaceLookup;
+use space::{End, SpaceLookup};
 use std::sync::Arc;
 
 /// A point source, in world space.
@@ -60,6 +63,21 @@ impl Radiation {
     }
 }
 
+/// A source and a listener, in the level as it stands.
+struct Hearing<'a> {
+    space: &'a SpaceLookup,
+    doors: &'a Openings,
+    /// The source, and then the listener.
+    ends: [&'a End; 2],
+    radiation: Radiation,
+}
+
+impl Hearing<'_> {
+    fn points(&self) -> [Vec3; 2] {
+        self.ends.map(|end| end.place.point)
+    }
+}
+
 /// Answers how a pack's level sounds. It belongs on the game's thread, not the audio thread.
 ///
 /// The same positions and doors give the same answer, whatever came before.
@@ -67,23 +85,27 @@ pub struct Lookup {
     pack: Pack,
     frame: Frame,
     space: SpaceLookup,
-    rooms: Option<RoomsLookup>,
+    direct: DirectLookup,
+    rooms: Option<Box<RoomsLookup>>,
     regions: Arc<Regions>,
     ambiences: Vec<Option<AmbienceLookup>>,
-    /// How far each door stands open, from 0 to 1.
-    doors: Vec<f32>,
+    doors: Openings,
+    /// The last source and the last listener. One of them is most often the next one too.
+    ends: [End; 2],
 }
 
 impl Lookup {
     /// A lookup in a pack that lies where it was baked, with every door open.
     pub fn new(pack: &Pack) -> Result<Self, Error> {
-        let space = SpaceLookup::new(pack.space()?, pack.header())?;
-        let doors = vec![1.0; space.door_names().len()];
+        let space = SpaceLookup::new(pack.space()?, pack.header());
+        let doors = Openings::all_open(space.doors().len());
         Ok(Self {
             pack: pack.clone(),
             frame: Frame::new(pack.header().origin, &Placement::default())?,
             doors,
             space,
+            ends: Default::default(),
+            direct: DirectLookup::new(pack.header()),
             rooms: None,
             regions: pack.regions()?,
             ambiences: pack.ambiences().map(|_| None).collect(),
@@ -117,8 +139,7 @@ impl Lookup {
             return Err(Error::Invalid(format!("a door opens from 0 to 1, not {open}")));
         }
         let missing = || Error::Invalid(format!("the pack has no door {door}"));
-        *self.doors.get_mut(door).ok_or_else(missing)? = open;
-        Ok(())
+        self.doors.set(door, open).ok_or_else(missing)
     }
 
     /// How a point source sounds to a listener.
@@ -128,21 +149,20 @@ impl Lookup {
         emitter: &Emitter,
     ) -> Result<SourceParameters, Error> {
         let radiation = self.frame.radiation(emitter)?;
-        let listener = self.space.locate(self.frame.point_to_pack(listener)?)?;
-        let source = self.space.locate(self.frame.point_to_pack(emitter.position)?)?;
+        let [from, to] = &mut self.ends;
+        self.space.put(to, self.frame.point_to_pack(listener)?, &self.doors);
+        self.space.put(from, self.frame.point_to_pack(emitter.position)?, &self.doors);
         let rooms = get_or_open(&mut self.rooms, || {
-            RoomsLookup::new(self.pack.rooms()?, &self.space, self.pack.header())
+            RoomsLookup::new(self.pack.rooms()?, &self.space, self.pack.header()).map(Box::new)
         })?;
-        let (space, doors) = (&mut self.space, &self.doors);
-        let masking = rooms.rough_energy(space, doors, [&source, &listener]);
-        let mut heard = SourceParameters {
-            direct: direct::find(space, doors, &listener, &source, &radiation, masking),
-            listener_status: listener.status,
-            source_status: source.status,
-            ..SourceParameters::default()
-        };
-        rooms.reflect(&self.space, &self.doors, [&source, &listener], &radiation, &mut heard);
-        if let Some(blend) = Blend::at(&self.regions, listener.point) {
+        let hearing =
+            Hearing { space: &self.space, doors: &self.doors, ends: [from, to], radiation };
+        let masking = rooms.choose_pairs(&hearing);
+        let mut heard = SourceParameters::default();
+        (heard.source_status, heard.listener_status) = (from.place.status, to.place.status);
+        let bends = self.direct.find(&hearing, masking, &mut heard.direct);
+        rooms.reflect(&hearing, bends, &mut heard);
+        if let Some(blend) = Blend::at(&self.regions, to.place.point) {
             blend.colour_source(&mut heard);
         }
         self.frame.source_to_world(&mut heard);
@@ -156,17 +176,18 @@ impl Lookup {
         ambience: usize,
     ) -> Result<AmbienceParameters, Error> {
         let field = self.pack.field(ambience)?;
-        let listener = self.space.locate(self.frame.point_to_pack(listener)?)?;
+        self.space.put(&mut self.ends[1], self.frame.point_to_pack(listener)?, &self.doors);
+        let listener = &self.ends[1];
         let lookup = get_or_open(&mut self.ambiences[ambience], || {
             AmbienceLookup::new(field, self.pack.header())
         })?;
-        let mut heard = lookup.hear(&self.space, &self.doors, &listener)?;
-        heard.listener_status = listener.status;
+        let mut heard = lookup.hear(&self.space, &self.doors, &listener.place)?;
+        heard.listener_status = listener.place.status;
         let rooms = get_or_open(&mut self.rooms, || {
-            RoomsLookup::new(self.pack.rooms()?, &self.space, self.pack.header())
+            RoomsLookup::new(self.pack.rooms()?, &self.space, self.pack.header()).map(Box::new)
         })?;
-        heard.reverb = rooms.room_around(&self.space, &self.doors, &listener);
-        if let Some(blend) = Blend::at(&self.regions, listener.point) {
+        rooms.room_around(&self.space, &self.doors, listener, &mut heard.reverb);
+        if let Some(blend) = Blend::at(&self.regions, listener.place.point) {
             blend.colour_room(&mut heard.reverb);
         }
         self.frame.ambience_to_world(&mut heard);

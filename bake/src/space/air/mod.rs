@@ -1,5 +1,6 @@
 //! Charts the air: waypoints that all of it can see, the ways between them, and the keys of each.
 
+mod blocks;
 mod probes;
 mod regions;
 mod roadmap;
@@ -12,9 +13,6 @@ use rayon::prelude::*;
 use regions::Filling;
 use sonobake_format::space::{Edge, Space, Waypoint, Waypoints};
 
-/// A waypoint this close to a doorway's site, in metres, is by that doorway.
-const BY_DOORWAY_M: f32 = 1.3;
-
 /// Fills in the keys and the waypoints, and drops the edges that are buried in solids.
 pub(super) fn chart(
     level: &Level,
@@ -25,7 +23,7 @@ pub(super) fn chart(
 ) {
     let probes = probes::scatter(&space.shape, floors, level.bounds);
     let everywhere = roadmap::build(space, sites.iter().map(|site| site.point), &probes);
-    let fillings = regions::judge(space, &everywhere, sites);
+    let fillings = regions::judge(level, space, &everywhere, sites);
     let filling = |waypoint: usize| fillings[everywhere.region(waypoint as u32) as usize];
     let is_key = |index: usize| match sites.get(index) {
         Some(Site { is_listed: true, .. }) => filling(index) != Filling::Solid,
@@ -43,14 +41,8 @@ pub(super) fn chart(
     space.keys =
         order.iter().take_while(|index| is_key(**index)).map(|index| sites[*index].point).collect();
     let mut waypoints = renumbered(&everywhere, &order);
-    let doorways = sites.iter().filter(|site| site.is_doorway);
-    let doorways = Waypoints::new(doorways.map(|site| Waypoint::new(site.point)).collect());
     for (waypoint, &index) in waypoints.iter_mut().zip(&order) {
-        let nearest = doorways.nearest_expecting::<2>(waypoint.point).next();
-        waypoint.is_in_doorway = match sites.get(index) {
-            Some(site) => site.is_doorway,
-            None => nearest.is_some_and(|(squared, _)| squared < BY_DOORWAY_M * BY_DOORWAY_M),
-        };
+        waypoint.is_in_doorway = sites.get(index).is_some_and(|site| site.is_doorway);
     }
     shares::assign(space, &mut waypoints);
     space.waypoints = Waypoints::new(waypoints);

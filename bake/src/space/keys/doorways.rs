@@ -1,4 +1,6 @@
-//! Keys where one room meets the next: in each doorway, and on both sides of each door.
+//! Keys where one room meets the next: on both sides of each doorway and each door.
+//!
+//! A doorway has the same keys with a door as without, so an open door sounds like none.
 
 use super::{Floors, are_together, reach};
 use glam::Vec3;
@@ -13,8 +15,9 @@ const WIDTHS_M: [f32; 2] = [0.5, 2.6];
 const STEP_M: f32 = 1.0;
 const WIDENING: f32 = 1.8;
 
-/// How far from a door's leaf its keys are.
-const OFF_LEAF_M: f32 = 0.5;
+/// How far keys are from a door's leaf or the middle of a doorway, and at least from a thick wall.
+const OFF_LEAF_M: f32 = 0.45;
+const OFF_WALL_M: f32 = 0.3;
 
 /// Doorways that are closer than this, and face the same way, are the two sides of one wall.
 const APART_M: f32 = 1.3;
@@ -24,30 +27,66 @@ struct Doorway {
     middle: Vec3,
     /// The unit vector through it.
     through: Vec3,
+    /// How far along that its wall starts and ends.
+    depths: [f32; 2],
+}
+
+impl Doorway {
+    fn keys(&self, shape: &Shape) -> [Vec3; 2] {
+        let [start, end] = self.depths;
+        let middle = self.middle + 0.5 * (start + end) * self.through;
+        let off = OFF_LEAF_M.max(0.5 * (end - start) + OFF_WALL_M);
+        [self.through, -self.through]
+            .map(|away| middle + away * off.min(0.6 * reach(shape, middle, away)))
+    }
 }
 
 pub(super) fn find(space: &Space, floors: &Floors) -> Vec<Vec3> {
-    let mut keys: Vec<Vec3> =
-        space.doors.iter().flat_map(|door| beside(space, floors, door)).collect();
-    let at_jamb = |edge: &Edge| by_jamb(&space.shape, floors, edge);
-    let found: Vec<Doorway> = space.shape.edges().par_iter().flat_map_iter(at_jamb).collect();
-    let mut taken: HashMap<_, Vec<Doorway>> = HashMap::new();
-    for doorway in found.into_iter().filter(|way| !space.doors.are_near(way.middle, OFF_LEAF_M)) {
+    let (mut keys, mut has_keys) = (Vec::new(), vec![false; space.doors.len()]);
+    for doorway in all(&space.shape, floors) {
+        let [a, b] = doorway.keys(&space.shape);
+        let is_hung = space.doors.lie_between(a, b);
+        let is_clear = |key: &Vec3| !space.doors.are_near(*key, 0.1);
+        if (is_hung || !space.doors.are_near(doorway.middle, OFF_LEAF_M))
+            && [a, b].iter().all(is_clear)
+        {
+            space.doors.each_crossed(a, b, |door| has_keys[door] = true);
+            keys.extend([a, b]);
+        }
+    }
+    let others = space.doors.iter().zip(has_keys).filter(|(_, has_keys)| !has_keys);
+    keys.extend(others.flat_map(|(door, _)| beside(space, floors, door)));
+    keys
+}
+
+/// Each doorway once, though it is found from each of its jambs' edges.
+fn all(shape: &Shape, floors: &Floors) -> Vec<Doorway> {
+    let at_jamb = |edge: &Edge| by_jamb(shape, floors, edge);
+    let found: Vec<Doorway> = shape.edges().par_iter().flat_map_iter(at_jamb).collect();
+    let (mut doorways, mut cells) = (Vec::<Doorway>::new(), HashMap::<_, Vec<usize>>::new());
+    for doorway in found {
         let point = doorway.middle;
         let cell = (point / APART_M).floor().as_ivec3();
         let around = (0..27).map(|n| cell + glam::ivec3(n % 3, n / 3 % 3, n / 9) - 1);
-        let mut others = around.filter_map(|cell| taken.get(&cell)).flatten();
-        let is_same = |other: &Doorway| {
+        let mut others = around.filter_map(|cell| cells.get(&cell)).flatten().copied();
+        let is_same = |other: &usize| {
+            let other = &doorways[*other];
             let is_aligned = other.through.dot(doorway.through).abs() > 0.3;
             other.middle.distance(point) < if is_aligned { APART_M } else { WIDTHS_M[0] }
-                && space.shape.sees(other.middle, point)
+                && shape.sees(other.middle, point)
         };
-        if !others.any(is_same) {
-            taken.entry(cell).or_default().push(doorway);
-            keys.push(point);
+        if let Some(same) = others.find(is_same) {
+            let Doorway { middle, through, depths } = &mut doorways[same];
+            let depth = through.dot(point - *middle);
+            if point.distance(*middle + depth * *through) < 0.2 {
+                *depths = [depths[0].min(depth), depths[1].max(depth)];
+            }
+        } else {
+            cells.entry(cell).or_default().push(doorways.len());
+            doorways.push(doorway);
         }
     }
-    keys
+    doorways
 }
 
 /// A key on each side of a door where there is a floor to stand on.
@@ -114,5 +153,5 @@ fn doorway(shape: &Shape, jamb: Vec3, outward: Vec3) -> Option<Doorway> {
         && sides.iter().chain([&middle]).all(has_floor)
         && !is_pillar
         && shape.is_open_around(middle, 0.2);
-    is_doorway.then_some(Doorway { middle, through })
+    is_doorway.then_some(Doorway { middle, through, depths: [0.0; 2] })
 }

@@ -1,4 +1,4 @@
-//! Chooses where the keys go: the designer's, by each door, in each doorway, and over every floor.
+//! Chooses where the keys go: the designer's, by each door and doorway, and over every floor.
 
 mod columns;
 mod doorways;

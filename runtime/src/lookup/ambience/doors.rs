@@ -1,5 +1,6 @@
 //! How much of an ambience the doors pass, as they stand.
 
+use crate::lookup::openings::Openings;
 use sonobake_format::ambience::{Feed, Passage};
 use sonobake_format::bands::{BANDS, Bands};
 use sonobake_format::space::Door;
@@ -7,17 +8,16 @@ use sonobake_format::space::Door;
 /// The energy beyond each of a field's passages, relative to all doors standing open.
 #[derive(Default)]
 pub(super) struct DoorGains {
-    /// The openings that `gains` were worked out for.
-    openings: Vec<f32>,
+    /// How often a door had moved when `gains` were worked out.
+    moves: Option<u64>,
     gains: Vec<Bands>,
 }
 
 impl DoorGains {
-    pub(super) fn update(&mut self, passages: &[Passage], doors: &[Door], openings: &[f32]) {
-        if self.openings == openings {
+    pub(super) fn update(&mut self, passages: &[Passage], doors: &[Door], openings: &Openings) {
+        if self.moves.replace(openings.moves()) == Some(openings.moves()) {
             return;
         }
-        openings.clone_into(&mut self.openings);
         self.gains.clear();
         for passage in passages {
             let mut gain = self.gain(&passage.feed);

@@ -6,6 +6,7 @@ mod neighbours;
 mod texture;
 mod tiles;
 
+use super::openings::Openings;
 use super::space::{Place, SpaceLookup};
 use crate::{AmbienceParameters, Error};
 use blend::Blend;
@@ -49,7 +50,7 @@ impl AmbienceLookup {
     pub(crate) fn hear(
         &mut self,
         space: &SpaceLookup,
-        doors: &[f32],
+        doors: &Openings,
         listener: &Place,
     ) -> Result<AmbienceParameters, Error> {
         self.doors.update(&self.field.passages, space.doors(), doors);
@@ -60,7 +61,7 @@ impl AmbienceLookup {
         if far == 0.0 {
             self.add_around(&mut blend, 1.0, edge, listener.point, space, doors)?;
         } else {
-            let edge = space.locate(edge)?;
+            let edge = space.locate(edge);
             if far < 1.0 && space.are_joined(listener, &edge) {
                 self.add_around(&mut blend, 1.0 - far, edge.point, listener.point, space, doors)?;
             }
@@ -83,7 +84,7 @@ impl AmbienceLookup {
         anchor: Vec3,
         listener: Vec3,
         space: &SpaceLookup,
-        doors: &[f32],
+        doors: &Openings,
     ) -> Result<(), Error> {
         let Field { source, lattice, .. } = &*self.field;
         let (at_anchor, _) = source.in_the_open(anchor);
@@ -115,7 +116,7 @@ impl AmbienceLookup {
         let Field { source, lattice, beyond, domain, .. } = &*self.field;
         let Some(cell) = beyond[face] else { return Ok(()) };
         let Some(mut sample): Option<Sample> = self.tiles.sample_at(cell)? else { return Ok(()) };
-        let place = space.locate(lattice.centre(cell))?;
+        let place = space.locate(lattice.centre(cell));
         if space.are_joined(listener, &place) {
             let (at_listener, toward) = source.in_the_open(listener.point);
             sample.level_db += energy_to_db(at_listener / source.in_the_open(place.point).0);

@@ -46,11 +46,7 @@ impl Neighbours {
         let within = Bounds::around([point]).grown(WIDE_REACH * tiles.lattice().spacing());
         self.found.clear();
         self.ajar.clear();
-        self.ajar.extend(space.doors().iter().zip(doors).enumerate().filter_map(
-            |(index, (door, &open))| {
-                (open < 1.0 && door.bounds.intersection(within).is_some()).then_some(index)
-            },
-        ));
+        space.doors().each_in(within, |door| self.ajar.extend((doors[door] < 1.0).then_some(door)));
         let mut total = self.gather(tiles, point, 1.0, 1.0, space, doors)?;
         if total < WELL_SEEN {
             total += self.gather(tiles, point, WIDE_REACH, WELL_SEEN - total, space, doors)?;

@@ -2,7 +2,7 @@
 
 use super::route::Obstacles;
 use super::shadow::SILENT_DETOUR_M;
-use crate::lookup::space::Place;
+use crate::lookup::space::End;
 use arrayvec::ArrayVec;
 use glam::Vec3;
 use std::cmp::Reverse;
@@ -13,9 +13,6 @@ const MAX_STEPS: usize = 1024;
 
 /// The most waypoints by which an end joins the graph.
 const MAX_ENTRIES: usize = 4;
-
-/// Once an end has joined the graph, it tries no more than this many waypoints in all.
-const ENOUGH_TRIES: usize = 10;
 
 /// Pulling a way tight seldom shortens it by more than this factor.
 const SLACK: f32 = 1.3;
@@ -34,16 +31,16 @@ pub(super) struct Search {
 
 impl Search {
     /// The corners of a clear way between the ends.
-    pub(super) fn find(&mut self, obstacles: Obstacles, ends: [&Place; 2]) -> Option<&[Vec3]> {
+    pub(super) fn find(&mut self, obstacles: Obstacles, ends: [&End; 2]) -> Option<&[Vec3]> {
         let waypoints = &obstacles.space.waypoints;
         let point = |waypoint: u32| waypoints[waypoint as usize].point;
-        let [start, goal] = ends.map(|end| end.lookout);
+        let [start, goal] = ends.map(|end| end.place.lookout);
         self.reached.resize(waypoints.len(), (f32::INFINITY, NONE));
         self.touched.drain(..).for_each(|at| self.reached[at as usize] = (f32::INFINITY, NONE));
         self.frontier.clear();
 
-        let exits = entries(obstacles, goal);
-        for entry in entries(obstacles, start).into_iter().filter(|_| !exits.is_empty()) {
+        let exits = entries(obstacles, ends[1]);
+        for entry in entries(obstacles, ends[0]).into_iter().filter(|_| !exits.is_empty()) {
             self.reach(entry, NONE, start.distance(point(entry)), point(entry).distance(goal));
         }
         let mut limit = (start.distance(goal) + SILENT_DETOUR_M) * SLACK;
@@ -88,16 +85,15 @@ impl Search {
 }
 
 /// The nearest waypoints that a point sees.
-fn entries(obstacles: Obstacles, point: Vec3) -> ArrayVec<u32, MAX_ENTRIES> {
-    let waypoints = &obstacles.space.waypoints;
-    let mut seen = ArrayVec::new();
-    for (tries, (_, index)) in (1..).zip(waypoints.nearest(point)) {
-        if obstacles.are_clear_of(point, waypoints[index as usize].point) {
-            seen.push(index);
-        }
-        if seen.is_full() || (tries >= ENOUGH_TRIES && !seen.is_empty()) {
-            break;
-        }
+fn entries(obstacles: Obstacles, end: &End) -> ArrayVec<u32, MAX_ENTRIES> {
+    let (waypoints, point) = (&obstacles.space.waypoints, end.place.lookout);
+    let at = |index: &u32| waypoints[*index as usize].point;
+    let seen = end.sight.seen.iter().map(|seen| seen.waypoint);
+    let seen = seen.filter(|index| !obstacles.door_between(point, at(index)));
+    let mut entries: ArrayVec<u32, MAX_ENTRIES> = seen.take(MAX_ENTRIES).collect();
+    if entries.is_empty() {
+        let mut all = waypoints.nearest(point).map(|(_, index)| index);
+        entries.extend(all.find(|index| obstacles.are_clear_of(point, at(index))));
     }
-    seen
+    entries
 }

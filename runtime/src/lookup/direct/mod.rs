@@ -12,17 +12,20 @@ pub(crate) mod shadow;
 mod shortest;
 mod walls;
 
-pub(crate) use shortest::Scratch;
-
-use super::Radiation;
-use super::space::{Place, SpaceLookup, pass_door, through_doors};
+use super::Hearing;
+use super::openings::{Openings, pass_door};
+use super::space::End;
 use crate::Direct;
 use arrayvec::ArrayVec;
 use glam::Vec3;
 use route::{Obstacles, Route};
+use shortest::{Air, Scratch};
 use sonobake_format::bands::{BAND_1KHZ, Bands};
+use sonobake_format::header::Header;
+use sonobake_format::quick::exp;
+use sonobake_format::simd::{Octet, Plain};
 use sonobake_format::space::Space;
-use sonobake_format::units::{NEAREST_M, SPEED_OF_SOUND, db_to_energy, energy_to_db};
+use sonobake_format::units::{DB_PER_NEPER, NEAREST_M, SPEED_OF_SOUND, energies_to_db};
 use std::array::from_fn;
 use std::f32::consts::PI;
 
@@ -38,52 +41,74 @@ struct Arrival {
     length: f32,
     /// The unit vector along the way from each end.
     headings: [Vec3; 2],
+    bends: usize,
 }
 
-/// The direct sound. `masking` is about the energy of the reverberation at 1 kHz: the further that
-/// drowns a way, the less is spent on making sure that it is the shortest.
-pub(crate) fn find(
-    space: &mut SpaceLookup,
-    open: &[f32],
-    listener: &Place,
-    source: &Place,
-    radiation: &Radiation,
-    masking: f32,
-) -> Direct {
-    // Both orders make the same search, so swapping the ends keeps the level exactly.
-    let swapped = listener.point.to_array() > source.point.to_array();
-    let ends = if swapped { [source, listener] } else { [listener, source] };
-    let joined = space.are_joined(listener, source);
-    let (space, air_db_per_m, scratch) = space.for_direct();
+pub(super) struct DirectLookup {
+    air_db_per_m: Bands,
+    scratch: Box<Scratch>,
+}
 
-    let mut arrivals = through_air(space, scratch, open, ends, joined, radiation.radius, masking);
-    let [a, b] = ends.map(|end| end.point);
-    if let Some(passed) = walls::passed(space, a, b) {
-        let (doors, length) = (through_doors(&space.doors, a, b, open), a.distance(b));
-        let free = spreading(length, radiation.radius);
-        // It counts for what it has over the ways round, so the edge of a thin wall shows no step.
-        let round = |band: usize| arrivals.iter().map(|way| way.energy[band]).sum::<f32>();
-        let energy = from_fn(|band| (free * passed[band] * doors[band] - round(band)).max(0.0));
-        let heading = (b - a).normalize_or_zero();
-        arrivals.push(Arrival { energy, length, headings: [heading, -heading] });
+impl DirectLookup {
+    pub(super) fn new(header: &Header) -> Self {
+        Self { air_db_per_m: header.air_loss_db_per_m(), scratch: Box::default() }
     }
-    for Arrival { energy, length, headings } in &mut arrivals {
-        if swapped {
-            headings.reverse();
+
+    /// Works out the direct sound, and returns how often its way bends, if it has one.
+    ///
+    /// `masking` is about the energy of the reverberation at 1 kHz: the further that drowns a way,
+    /// the less is spent on making sure that it is the shortest.
+    pub(super) fn find(
+        &mut self,
+        hearing: &Hearing,
+        masking: f32,
+        direct: &mut Direct,
+    ) -> Option<usize> {
+        let Hearing { doors, ends: [source, listener], radiation, .. } = *hearing;
+        // Both orders make the same search, so swapping the ends keeps the level exactly.
+        let swapped = listener.place.point.to_array() > source.place.point.to_array();
+        let ends = if swapped { [source, listener] } else { [listener, source] };
+        let air = if hearing.space.are_joined(&listener.place, &source.place) {
+            Air::Joined
+        } else if masking > 0.0 || ends.iter().any(|end| end.keys.is_empty()) {
+            Air::Uncharted
+        } else {
+            Air::Parted
+        };
+        let (space, radius) = (hearing.space.section(), radiation.radius);
+
+        let mut arrivals = through_air(space, &mut self.scratch, doors, ends, air, radius, masking);
+        let bends = arrivals.first().map(|arrival| arrival.bends);
+        let [a, b] = ends.map(|end| end.place.point);
+        if let Some(passed) = walls::passed(space, a, b) {
+            let (doors, length) = (doors.passed_between(&space.doors, [a, b]), a.distance(b));
+            let free = spreading(length, radius);
+            // It counts for what it has over the ways round, so the edge of a thin wall shows no step.
+            let round = |band: usize| arrivals.iter().map(|way| way.energy[band]).sum::<f32>();
+            let energy = from_fn(|band| (free * passed[band] * doors[band] - round(band)).max(0.0));
+            let heading = (b - a).normalize_or_zero();
+            arrivals.push(Arrival { energy, length, headings: [heading, -heading], bends: 0 });
         }
-        let sent = if *length > 0.0 { radiation.energy_toward(headings[1]) } else { 1.0 };
-        *energy = from_fn(|band| energy[band] * sent * db_to_energy(-air_db_per_m[band] * *length));
+        for Arrival { energy, length, headings, .. } in &mut arrivals {
+            if swapped {
+                headings.reverse();
+            }
+            let sent = if *length > 0.0 { radiation.energy_toward(headings[1]) } else { 1.0 };
+            let kept = exp(Plain::load(&self.air_db_per_m) * (-*length / DB_PER_NEPER));
+            *energy = (Plain::load(energy) * sent * kept).array();
+        }
+        *direct = merge(&arrivals, a.distance(b), radius);
+        bends
     }
-    merge(&arrivals, a.distance(b), radiation.radius)
 }
 
 /// The shortest way; then, for the share that its doors stop, the shortest that avoids the worst.
 fn through_air(
     space: &Space,
     scratch: &mut Scratch,
-    open: &[f32],
-    ends: [&Place; 2],
-    joined: bool,
+    open: &Openings,
+    ends: [&End; 2],
+    air: Air,
     radius: f32,
     mut masking: f32,
 ) -> ArrayVec<Arrival, { MAX_WAYS + 1 }> {
@@ -92,16 +117,19 @@ fn through_air(
     let mut stopped: Bands = [1.0; _];
     while !avoided.is_full() {
         let obstacles = Obstacles { space, shut: &avoided };
-        let Some(route) = scratch.shortest(obstacles, ends, joined, masking) else { break };
-        let Some(doors) = doors_on(space, &route) else { break };
-        let left = shadow::energy_left(&space.shape, &route, radius);
-        let free = spreading(shadow::spreading_distance(&route), radius);
+        let Some(route) = scratch.shortest(obstacles, ends, air, masking) else { break };
+        let doors =
+            if open.are_all_open() { Some(ArrayVec::new()) } else { doors_on(space, route) };
+        let Some(doors) = doors else { break };
+        let left = shadow::energy_left(&space.shape, route, radius);
+        let free = spreading(shadow::spreading_distance(route), radius);
         let mut passed: Bands = [1.0; _];
         for &door in &doors {
             pass_door(&mut passed, &space.doors[door], open[door], route.ends);
         }
         let energy = from_fn(|band| free * left[band] * passed[band] * stopped[band]);
-        arrivals.push(Arrival { energy, length: route.length, headings: route.headings() });
+        let (headings, bends) = (route.headings(), route.bends.len());
+        arrivals.push(Arrival { energy, length: route.length, headings, bends });
         stopped = from_fn(|band| stopped[band] * (1.0 - passed[band]));
         masking *= passed[BAND_1KHZ];
         let worst = doors.into_iter().min_by(|a, b| open[*a].total_cmp(&open[*b]));
@@ -151,7 +179,7 @@ fn merge(arrivals: &[Arrival], distance: f32, radius: f32) -> Direct {
     let first = arrivals.first().map_or(Vec3::ZERO, |arrival| arrival.headings[0]);
     Direct {
         delay_s: length / SPEED_OF_SOUND,
-        gain_db: energy.map(energy_to_db),
+        gain_db: energies_to_db(Plain::load(&energy)).array(),
         direction: direction.normalize_or(first).into(),
         spread: apparent_spread(radius, length),
     }

@@ -3,6 +3,7 @@
 use super::route::{Bend, MAX_BENDS, Obstacles, Route, STAND_OFF_M};
 use arrayvec::ArrayVec;
 use glam::{Vec2, Vec3};
+use sonobake_format::quick::sort_few;
 use sonobake_format::space::Shape;
 
 /// The most edges in one corner that are looked at.
@@ -10,12 +11,13 @@ const MAX_POSTS: usize = 64;
 
 type Bends = ArrayVec<Bend, MAX_BENDS>;
 
-/// A clear route that passes everything on the same side as the clear way by `corners` does.
+/// Makes `route` a clear one that passes everything on the same side as the clear way by `corners` does.
 pub(super) fn against_edges(
     obstacles: Obstacles,
     ends: [Vec3; 2],
     corners: &[Vec3],
-) -> Option<Route> {
+    route: &mut Route,
+) -> Option<()> {
     let mut pins: ArrayVec<Vec3, MAX_BENDS> = ArrayVec::new();
     for (n, &corner) in corners.iter().enumerate() {
         let (from, to) =
@@ -24,25 +26,23 @@ pub(super) fn against_edges(
             pins.try_push(corner).ok()?;
         }
     }
-    let mut bends = Bends::new();
+    let (mut bends, mut cut) = (Bends::new(), Bends::new());
     for (n, &pin) in pins.iter().enumerate() {
         let from = bends.last().map_or(ends[0], |bend| bend.point);
         let to = *pins.get(n + 1).unwrap_or(&ends[1]);
-        let cut = wrap(&obstacles.space.shape, [from, pin, to])
-            .map(|bends| Route::new([from, to], bends))
-            .filter(|cut| bends.len() + cut.bends.len() + pins.len() - n <= MAX_BENDS + 1)
-            .filter(|cut| cut.legs().all(|[a, b]| obstacles.are_clear_of(a, b)));
-        match cut {
-            Some(cut) => bends.extend(cut.bends),
-            None => bends.push(Bend::pin(pin)),
-        }
+        let is_cut = wrap(&obstacles.space.shape, [from, pin, to], &mut cut).is_some()
+            && bends.len() + cut.len() + pins.len() - n <= MAX_BENDS + 1
+            && route.lay([from, to], &cut).legs().all(|[a, b]| obstacles.are_clear_of(a, b));
+        if is_cut { bends.extend(cut.iter().copied()) } else { bends.push(Bend::pin(pin)) }
     }
-    Some(Route::new(ends, bends))
+    route.lay(ends, &bends);
+    Some(())
 }
 
 /// Where a string from `a` to `b` comes to rest when it is let go at `apex`: on the convex hull of
 /// the points where edges pierce the triangle.
-fn wrap(shape: &Shape, [a, apex, b]: [Vec3; 3]) -> Option<Bends> {
+fn wrap(shape: &Shape, [a, apex, b]: [Vec3; 3], bends: &mut Bends) -> Option<()> {
+    bends.clear();
     let along = (b - a).try_normalize()?;
     let up = (apex - a).reject_from_normalized(along).try_normalize()?;
     let normal = along.cross(up);
@@ -63,14 +63,14 @@ fn wrap(shape: &Shape, [a, apex, b]: [Vec3; 3]) -> Option<Bends> {
         if is_inside && at.y > 0.0 && bend.point.distance(a) > 0.1 * STAND_OFF_M {
             // In a crowd the lowest posts are the least likely to be on the hull.
             if posts.is_full() {
-                posts.sort_unstable_by(|a, b| b.0.y.total_cmp(&a.0.y));
+                sort_few(&mut posts, |a, b| a.0.y > b.0.y);
                 posts.truncate(MAX_POSTS / 2);
             }
             posts.push((at, bend));
         }
     });
 
-    let (mut bends, mut here) = (Bends::new(), Vec2::ZERO);
+    let mut here = Vec2::ZERO;
     loop {
         let (mut aim, mut outermost) = (end, None);
         for (index, (post, _)) in posts.iter().enumerate() {
@@ -80,7 +80,7 @@ fn wrap(shape: &Shape, [a, apex, b]: [Vec3; 3]) -> Option<Bends> {
                 (aim, outermost) = (*post, Some(index));
             }
         }
-        let Some(outermost) = outermost else { return Some(bends) };
+        let Some(outermost) = outermost else { return Some(()) };
         bends.try_push(posts.swap_remove(outermost).1).ok()?;
         here = aim;
     }

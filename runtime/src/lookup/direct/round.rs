@@ -30,6 +30,14 @@ const FREED_M: f32 = 0.4;
 const PATIENCE: usize = 24;
 const HASTE_M: f32 = 0.002;
 
+/// How a search ended.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Outcome {
+    Found,
+    NoneShorter,
+    GaveUp,
+}
+
 /// Where a face stops a route.
 struct Block {
     leg: usize,
@@ -58,27 +66,27 @@ pub(super) struct Search {
 }
 
 impl Search {
-    /// The shortest clear route that grows from `route`, if one under `to_beat` is among the first
-    /// `tries`.
+    /// Makes `route` the shortest clear one that grows from it, if one under `to_beat` is among the
+    /// first `tries`.
     pub(super) fn repair(
         &mut self,
         obstacles: Obstacles,
-        mut route: Route,
+        route: &mut Route,
         to_beat: f32,
         tries: usize,
-    ) -> Option<Route> {
+    ) -> Outcome {
         self.waiting.clear();
         self.bends.clear();
         self.known.clear();
         let shape = &obstacles.space.shape;
         let mut depth = 0.0;
         for tried in 1..=tries {
-            if let Some(block) = first_block(shape, &route) {
+            if let Some(block) = first_block(shape, route) {
                 if tried == tries {
                     break;
                 }
-                let bends = self.keep(&route);
-                for (_, bend) in bends_round(shape, &block, &route, to_beat) {
+                let bends = self.keep(route);
+                for (_, bend) in bends_round(shape, &block, route, to_beat) {
                     let length = route.length + LEAST_KEPT * route.growth(block.leg, bend.point);
                     self.waiting.push(Waiting {
                         length,
@@ -88,12 +96,15 @@ impl Search {
                     });
                 }
             } else if !route.legs().any(|[a, b]| obstacles.door_between(a, b)) {
-                return Some(route);
+                return Outcome::Found;
             }
             let haste = HASTE_M * tried.saturating_sub(PATIENCE) as f32;
-            depth = self.take_shortest(&mut route, to_beat, haste)?;
+            let Some(next) = self.take_shortest(route, to_beat, haste) else {
+                return Outcome::NoneShorter;
+            };
+            depth = next;
         }
-        None
+        Outcome::GaveUp
     }
 
     fn keep(&mut self, route: &Route) -> Range<usize> {

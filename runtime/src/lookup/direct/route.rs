@@ -84,7 +84,7 @@ impl Bend {
     }
 }
 
-#[derive(Debug, Clone)]
+#[derive(Debug, Default)]
 pub(super) struct Route {
     pub ends: [Vec3; 2],
     pub bends: ArrayVec<Bend, MAX_BENDS>,
@@ -93,12 +93,12 @@ pub(super) struct Route {
 }
 
 impl Route {
-    pub(super) fn straight(ends: [Vec3; 2]) -> Self {
-        Self::new(ends, ArrayVec::new())
-    }
-
-    pub(super) fn new(ends: [Vec3; 2], bends: ArrayVec<Bend, MAX_BENDS>) -> Self {
-        Self { ends, length: length_over(ends, &bends), bends }
+    /// Makes it the route between two ends by some bends.
+    pub(super) fn lay(&mut self, ends: [Vec3; 2], bends: &[Bend]) -> &mut Self {
+        self.bends.clear();
+        self.bends.extend(bends.iter().copied());
+        (self.ends, self.length) = (ends, length_over(ends, bends));
+        self
     }
 
     /// How much longer it is than the straight line.

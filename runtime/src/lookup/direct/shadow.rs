@@ -6,13 +6,15 @@
 use super::route::{Route, STAND_OFF_M};
 use glam::Vec3;
 use sonobake_format::bands::{BAND_1KHZ, Bands, CENTRES_HZ};
+use sonobake_format::quick::Float;
+use sonobake_format::simd::{Octet, Plain};
 use sonobake_format::space::Shape;
-use sonobake_format::units::{SPEED_OF_SOUND, db_to_energy};
-use std::array::from_fn;
+use sonobake_format::units::{SPEED_OF_SOUND, db_to_energies};
 use std::f32::consts::TAU;
 
 /// The loss on the shadow's edge.
 const GRAZING_DB: f32 = 5.0;
+const GRAZING_SHARE: f32 = 0.316_227_76;
 
 /// The Fresnel number, on the lit side, at which the loss ends.
 const LIT_FRESNEL: f32 = 0.2;
@@ -50,31 +52,39 @@ pub(super) fn rough_energy(route: &Route) -> f32 {
     kurze_anderson(fresnel) / spreading_distance(route).powi(2)
 }
 
+/// About the longest detour that leaves an energy at 1 kHz, between ends that are `distance` apart.
+pub(super) fn detour_leaving(energy: f32, distance: f32) -> f32 {
+    let left = energy * distance * distance / GRAZING_SHARE;
+    if left < 1.0 { SPEED_OF_SOUND / (2.0 * TAU * CENTRES_HZ[BAND_1KHZ] * left) } else { 0.0 }
+}
+
 /// The share of energy that the edges on and beside a route leave, for a source of a radius.
 pub(super) fn energy_left(shape: &Shape, route: &Route, radius: f32) -> Bands {
     let blur = radius.min(MAX_BLUR_M);
     if route.bends.is_empty() {
-        return lit_loss_db(shape, route.ends, blur)
-            .map(|db| if db > 0.0 { db_to_energy(-db) } else { 1.0 });
+        return db_to_energies(lit_loss_db(shape, route.ends, blur) * -1.0).array();
     }
     let detour = route.detour();
     let fade = ((SILENT_DETOUR_M - detour) / (SILENT_DETOUR_M - FADING_DETOUR_M)).clamp(0.0, 1.0);
     let most_db = steepest_loss_db(route, blur);
-    from_fn(|band| {
-        let fresnel = 2.0 * detour * CENTRES_HZ[band] / SPEED_OF_SOUND;
-        fade * fade * kurze_anderson(fresnel).max(db_to_energy(-most_db[band]))
-    })
+    let fresnel = Plain::load(&CENTRES_HZ) * (2.0 * detour / SPEED_OF_SOUND);
+    (kurze_anderson(fresnel).most(db_to_energies(most_db * -1.0)) * (fade * fade)).array()
 }
 
 /// The share of energy that an edge leaves, for a Fresnel number of zero or more.
-pub(crate) fn kurze_anderson(fresnel: f32) -> f32 {
-    let x = (TAU * fresnel).sqrt().max(1e-4);
-    let tanh = if x < 5.0 { x.tanh() } else { 1.0 };
-    10f32.powf(-0.1 * GRAZING_DB) * (tanh / x).powi(2)
+#[inline(always)]
+pub(crate) fn kurze_anderson<F: Float>(fresnel: F) -> F {
+    // The continued fraction of tanh x over x, which is true to a part in 10,000 up to x = 4.
+    let square = fresnel * TAU;
+    let near = square.within(0.0, 16.0);
+    let ratio = (((near + 378.0) * near + 17_325.0) * near + 135_135.0)
+        / (((near * 28.0 + 3_150.0) * near + 62_370.0) * near + 135_135.0);
+    ratio * ratio * (F::splat(16.0) / square.above(16.0)) * GRAZING_SHARE
 }
 
-fn narrowest_m(band: usize) -> f32 {
-    NARROWEST_M * (1000.0 / CENTRES_HZ[band]).min(1.0)
+/// The least distance over which each band's loss changes by [`GRAZING_DB`].
+fn narrowest_m() -> Plain {
+    (Plain::splat(1000.0) / Plain::load(&CENTRES_HZ)).least(Plain::splat(1.0)) * NARROWEST_M
 }
 
 /// The loss where an edge just touches the line of sight at a point.
@@ -83,22 +93,28 @@ fn grazing_db([a, b]: [Vec3; 2], on_line: Vec3) -> f32 {
 }
 
 /// The most that the loss can have grown since the line of sight was lost.
-fn steepest_loss_db(route: &Route, blur: f32) -> Bands {
-    let [a, b] = route.ends;
-    route.bends.iter().fold([0.0; _], |most: Bands, bend| {
+fn steepest_loss_db(route: &Route, blur: f32) -> Plain {
+    let ([a, b], per_m) = (route.ends, Plain::splat(GRAZING_DB) / (narrowest_m() + blur));
+    // To free a bend, an end must move at least as far as the string is bent there.
+    let bent = |n: usize| {
+        let (from, at, to) = (route.point(n), route.bends[n].on_edge(), route.point(n + 2));
+        (at - from).cross(to - from).length() / from.distance(to).max(from.distance(at)).max(1e-6)
+    };
+    let all_bends = per_m * (0..route.bends.len()).map(bent).sum::<f32>();
+    route.bends.iter().fold(all_bends, |most, bend| {
         let on_edge = bend.on_edge();
         let foot = ((on_edge - a).dot(b - a) / a.distance_squared(b).max(1e-12)).clamp(0.0, 1.0);
         let on_line = a.lerp(b, foot);
         let (start, depth) = (grazing_db(route.ends, on_line), on_line.distance(on_edge));
         // Half the detour changes no faster than the ends move, and is the same for rival ways.
         let depth = depth.max(0.5 * route.detour());
-        from_fn(|band| most[band].max(start + GRAZING_DB * depth / (narrowest_m(band) + blur)))
+        (per_m * depth + start).most(most)
     })
 }
 
 /// The loss by the edge that comes nearest to shading a clear line.
-fn lit_loss_db(shape: &Shape, [a, b]: [Vec3; 2], blur: f32) -> Bands {
-    let (mut loss_db, mut checked): (Bands, _) = ([0.0; _], 0);
+fn lit_loss_db(shape: &Shape, [a, b]: [Vec3; 2], blur: f32) -> Plain {
+    let (mut loss_db, mut checked) = (Plain::splat(0.0), 0);
     shape.each_edge_near(a, b, WIDEST_M + blur, |_, edge| {
         let [on_edge, on_line] = edge.closest_to(a, b);
         let gap = on_edge.distance(on_line);
@@ -108,14 +124,28 @@ fn lit_loss_db(shape: &Shape, [a, b]: [Vec3; 2], blur: f32) -> Bands {
         let (near, far) = (a.distance(on_edge), b.distance(on_edge));
         let zone = LIT_FRESNEL * SPEED_OF_SOUND * near * far / (near + far).max(1e-6);
         let start = grazing_db([a, b], on_line);
-        let own: Bands = from_fn(|band| {
-            let width = (zone / CENTRES_HZ[band]).sqrt().max(narrowest_m(band)).min(WIDEST_M);
-            loss_db[band].max(start - GRAZING_DB * gap / (width + blur))
-        });
-        checked += usize::from(own != loss_db);
-        if own != loss_db && shape.sees(on_line, on_edge + edge.outward() * STAND_OFF_M) {
+        let width = (Plain::splat(zone) / Plain::load(&CENTRES_HZ)).sqrt().most(narrowest_m());
+        let faded = Plain::splat(GRAZING_DB * gap) / (width.least(Plain::splat(WIDEST_M)) + blur);
+        let own = (Plain::splat(start) - faded).most(loss_db);
+        let is_worse = loss_db.below(own).bits() != 0;
+        checked += usize::from(is_worse);
+        if is_worse && shape.sees(on_line, on_edge + edge.outward() * STAND_OFF_M) {
             loss_db = own;
         }
     });
     loss_db
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_quick_formula_is_kurze_and_andersons() {
+        for fresnel in (1..400).map(|step| 1e-4 * 1.04f32.powi(step)) {
+            let x = (TAU * fresnel).sqrt();
+            let loss_db = 5.0 + 20.0 * (x / x.tanh()).log10();
+            assert!((10.0 * kurze_anderson(fresnel).log10() + loss_db).abs() < 0.01, "{fresnel}");
+        }
+    }
 }

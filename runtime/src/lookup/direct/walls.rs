@@ -3,6 +3,7 @@
 use arrayvec::ArrayVec;
 use glam::Vec3;
 use sonobake_format::bands::Bands;
+use sonobake_format::quick::sort_few;
 use sonobake_format::space::{Hit, Space};
 use sonobake_format::units::db_to_energy;
 use std::array::from_fn;
@@ -21,7 +22,7 @@ pub(super) fn passed(space: &Space, a: Vec3, b: Vec3) -> Option<Bands> {
     if hits.is_empty() || !fits {
         return None;
     }
-    hits.sort_unstable_by(|a, b| a.fraction.total_cmp(&b.fraction));
+    sort_few(&mut hits, |a, b| a.fraction < b.fraction);
     let mut loss_db: Bands = [0.0; _];
     let mut rest = &hits[..];
     while let [first, ..] = rest {

@@ -7,12 +7,14 @@
 //! A way's profile is the convolution of its legs'. Under that, energies multiply and mean times
 //! add, so the graph carries those two in place of whole profiles.
 
-use crate::lookup::space::NearKeys;
+use crate::lookup::Hearing;
+use crate::lookup::openings::Openings;
 use glam::Vec3;
 use sonobake_format::bands::{BAND_1KHZ, BANDS, Bands};
 use sonobake_format::rooms::{Lists, PortShare, Rooms};
 use sonobake_format::space::Doors;
 use std::array::from_fn;
+use std::ops::Range;
 
 /// The share of energy that a leaf reflects.
 const LEAF_REFLECTS: f32 = 0.9;
@@ -20,6 +22,9 @@ const LEAF_REFLECTS: f32 = 0.9;
 /// Sound is followed to this many doors in turn, and while this much of it is left.
 const MOST_STEPS: usize = 24;
 const LEAST_FLOW: f32 = 1e-10;
+
+/// The most flows that are remembered.
+const KEPT: usize = 1 << 14;
 
 /// Shutting one door can send more sound through another, but never more than twice as much.
 const MOST_PASSED: f32 = 2.0;
@@ -82,22 +87,31 @@ impl Flow {
     }
 }
 
-/// The flow that falls on each port, and the ports on which any does.
+/// A flow at each port, and the ports that have one.
 struct Front {
     flows: Vec<Option<Flow>>,
     reached: Vec<u32>,
 }
 
 impl Front {
-    fn spread(&mut self, flow: &Flow, weight: f32, legs: &[(u32, Leg)]) {
-        let most = weight * flow.most();
+    fn new(ports: usize) -> Self {
+        Self { flows: vec![None; ports], reached: Vec::new() }
+    }
+
+    fn spread(&mut self, flow: &Flow, legs: &[(u32, Leg)]) {
+        let most = flow.most();
         for &(port, leg) in legs.iter().filter(|(_, leg)| leg.share * most > LEAST_FLOW) {
             let falling = self.flows[port as usize].get_or_insert_with(|| {
                 self.reached.push(port);
                 Flow::default()
             });
-            falling.add(flow, leg.times(weight));
+            falling.add(flow, leg);
         }
+    }
+
+    fn drain_into(&mut self, list: &mut Vec<(u32, Flow)>) {
+        let Self { flows, reached } = self;
+        list.extend(reached.drain(..).filter_map(|p| Some((p, flows[p as usize].take()?))));
     }
 }
 
@@ -106,10 +120,13 @@ pub(super) struct DoorGraph {
     from_ports: Lists<(u32, Leg)>,
     front: Front,
     falling: Vec<(u32, Flow)>,
-    /// What the listener hears of a unit that leaves each port.
+    left: Front,
+    /// What leaves each port of the sound of some keys, end to end, since `moves` of the doors.
+    leaving: Vec<(u32, Flow)>,
+    followed: Vec<(u32, Range<usize>)>,
+    moves: u64,
+    /// What the far end hears of a unit that leaves each port.
     heard: Vec<Leg>,
-    /// For each door: an opening, and what passes it.
-    passes: Vec<(f32, Bands)>,
 }
 
 impl DoorGraph {
@@ -117,54 +134,70 @@ impl DoorGraph {
         Self {
             from_keys: first_falls(&rooms.key_ports),
             from_ports: first_falls(&rooms.port_ports),
-            front: Front { flows: vec![None; 2 * doors], reached: Vec::new() },
+            front: Front::new(2 * doors),
             falling: Vec::new(),
+            left: Front::new(2 * doors),
+            leaving: Vec::new(),
+            followed: Vec::new(),
+            moves: 0,
             heard: vec![Leg::default(); 2 * doors],
-            passes: vec![(1.0, [1.0; BANDS]); doors],
         }
     }
 
-    /// Where the graph has no way between the two, `straight` stands for what the doors pass.
-    pub(super) fn couple(
-        &mut self,
-        doors: &Doors,
-        open: &[f32],
-        [source, listener]: &[NearKeys; 2],
-        straight: Bands,
-    ) -> Coupling {
-        let Self { from_keys, from_ports, front, falling, heard, passes } = self;
-        let by_listener = || {
-            let shares =
-                |&(key, weight)| from_keys.get(key as usize).iter().map(move |s| (s, weight));
-            listener.iter().flat_map(shares)
-        };
-        for (&(port, leg), weight) in by_listener() {
-            let leg = leg.times(weight / doors[port as usize / 2].area());
-            heard[port as usize].share += leg.share;
-            heard[port as usize].moment += leg.moment;
+    /// Where in `leaving` a key's sound is. It is followed through the doors if they have moved.
+    fn follow(&mut self, doors: &Doors, open: &Openings, key: u32) -> Range<usize> {
+        let has_moved = std::mem::replace(&mut self.moves, open.moves()) != open.moves();
+        if has_moved || self.leaving.len() > KEPT || self.followed.len() > 64 {
+            self.leaving.clear();
+            self.followed.clear();
+        } else if let Some((_, range)) = self.followed.iter().find(|known| known.0 == key) {
+            return range.clone();
         }
+        let Self { from_keys, from_ports, front, falling, left, leaving, .. } = self;
         let emitted = Flow { kept: 1.0, all_open: 1.0, all_shut: 1.0, ..Flow::default() };
-        for &(key, weight) in source {
-            front.spread(&emitted, weight, from_keys.get(key as usize));
-        }
-        let mut sum = Flow::default();
+        front.spread(&emitted, from_keys.get(key as usize));
         for step in 0..=MOST_STEPS {
-            let Front { flows, reached } = front;
-            falling.extend(reached.drain(..).filter_map(|p| Some((p, flows[p as usize].take()?))));
+            front.drain_into(falling);
             for (port, flow) in falling.drain(..).filter(|_| step < MOST_STEPS) {
                 let door = port as usize / 2;
-                if passes[door].0 != open[door] {
-                    passes[door] = (open[door], doors[door].passes(open[door]));
-                }
-                let sides = [port, port ^ 1].map(|port| port as usize);
-                for (port, leaving) in sides.into_iter().zip(split(&flow, passes[door])) {
-                    sum.add(&leaving, heard[port]);
-                    front.spread(&leaving, 1.0, from_ports.get(port));
+                let sides = split(&flow, open[door], doors[door].passes(open[door]));
+                for (port, flow) in [port, port ^ 1].into_iter().zip(&sides) {
+                    left.spread(flow, &[(port, Leg { share: 1.0, moment: 0.0 })]);
+                    front.spread(flow, from_ports.get(port as usize));
                 }
             }
         }
-        by_listener().for_each(|(&(port, _), _)| heard[port as usize] = Leg::default());
+        let start = leaving.len();
+        left.drain_into(leaving);
+        self.followed.push((key, start..leaving.len()));
+        start..leaving.len()
+    }
 
+    /// Sound is reciprocal, so it is followed from the listener's keys, which all sources share.
+    pub(super) fn couple(&mut self, hearing: &Hearing) -> Coupling {
+        let (doors, [source, listener]) = (hearing.space.doors(), hearing.ends);
+        for &(key, weight) in &source.keys {
+            for &(port, leg) in self.from_keys.get(key as usize) {
+                let leg = leg.times(weight / doors[port as usize / 2].area());
+                self.heard[port as usize].share += leg.share;
+                self.heard[port as usize].moment += leg.moment;
+            }
+        }
+        let mut sum = Flow::default();
+        for &(key, weight) in &listener.keys {
+            let range = self.follow(doors, hearing.doors, key);
+            for (port, flow) in &self.leaving[range] {
+                let leg = self.heard[*port as usize];
+                if leg.share > 0.0 {
+                    sum.add(flow, leg.times(weight));
+                }
+            }
+        }
+        let legs = source.keys.iter().flat_map(|key| self.from_keys.get(key.0 as usize));
+        legs.for_each(|&(port, _)| self.heard[port as usize] = Leg::default());
+
+        // Where the graph has no way between the two, the straight line says what the doors pass.
+        let straight = hearing.doors.passed_between(doors, hearing.points());
         let ratio = |now: f32, end: f32, otherwise: f32| {
             (now + 1e-3 * LEAST_FLOW * otherwise) / (end + 1e-3 * LEAST_FLOW)
         };
@@ -176,7 +209,7 @@ impl DoorGraph {
 }
 
 /// What leaves a door on the side that a flow falls on, and on the other.
-fn split(flow: &Flow, (open, passes): (f32, Bands)) -> [Flow; 2] {
+fn split(flow: &Flow, open: f32, passes: Bands) -> [Flow; 2] {
     let reflects = (1.0 - open) * LEAF_REFLECTS;
     let back = Flow {
         passed: flow.passed.map(|energy| energy * reflects),

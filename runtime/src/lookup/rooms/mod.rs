@@ -1,21 +1,29 @@
 //! Reflections and reverberation, from the pairs of keys near a source and a listener.
 //!
-//! [`blend`] mixes the pairs' decay profiles, [`doors`] says how far to move them toward those with
-//! every door shut, [`images`] adds the mirror reflections, and [`tail`] sums up the profile.
+//! [`pairs`] finds those pairs, and [`blend`] mixes their [`envelopes`] into a profile, which
+//! [`distance`] and [`aim`] carry to the true positions. [`doors`] says how far to [`swing`] it
+//! toward that with every door shut, [`images`] adds the mirror reflections, and [`tail`] sums up.
 
+mod aim;
 mod blend;
 mod distance;
 mod doors;
+mod envelopes;
 mod images;
+mod pairs;
+mod swing;
 mod tail;
 
-use super::Radiation;
-use super::space::{NearKeys, Place, SpaceLookup};
+use super::openings::Openings;
+use super::space::{End, SpaceLookup};
+use super::{Hearing, Radiation};
 use crate::{Error, Reverb, SourceParameters};
-use blend::{Blend, Shares};
+use blend::Blend;
 use doors::{Coupling, DoorGraph};
+use envelopes::Envelopes;
 use glam::Vec3;
-use images::Candidates;
+use images::Images;
+use pairs::Shares;
 use sonobake_format::FormatError;
 use sonobake_format::bands::Bands;
 use sonobake_format::container::section;
@@ -24,28 +32,23 @@ use sonobake_format::header::Header;
 use sonobake_format::rooms::{Rooms, SPANS};
 use sonobake_format::units::SPEED_OF_SOUND;
 use std::sync::Arc;
-use tail::Tail;
 
 /// How much of a pair's tilt each band's direction takes.
 const TILT: Bands = [-0.5, -0.5, -0.5, -0.17, 0.17, 0.5, 0.5, 0.5];
+
+/// A mirror that no pair names is looked for only if the direct sound bends no more often than this.
+const MIRRORED_BENDS: usize = 2;
 
 const ALL_ROUND: Radiation = Radiation { facing: Vec3::NEG_Z, directivity: 0.0, radius: 0.0 };
 
 pub(crate) struct RoomsLookup {
     rooms: Arc<Rooms>,
-    air_db_per_m: Bands,
     graph: DoorGraph,
-    candidates: Candidates,
-}
-
-/// A source and a listener, in that order, in the level as it stands.
-struct Ends<'a> {
-    space: &'a SpaceLookup,
-    doors: &'a [f32],
-    are_all_open: bool,
-    points: [Vec3; 2],
-    keys: [NearKeys; 2],
-    radiation: &'a Radiation,
+    envelopes: Envelopes,
+    images: Images,
+    /// Working memory: with every door open, and with every door shut.
+    shares: [Shares; 2],
+    blends: [Blend; 2],
 }
 
 impl RoomsLookup {
@@ -60,104 +63,86 @@ impl RoomsLookup {
             && rooms.port_ports.count() <= 2 * doors;
         FormatError::ensure(fits, "its keys or doors are not the level's")
             .map_err(|error| error.in_section(section::ROOMS))?;
-        let (air_db_per_m, graph) = (header.air_loss_db_per_m(), DoorGraph::new(&rooms, doors));
-        Ok(Self { rooms, air_db_per_m, graph, candidates: Candidates::default() })
+        Ok(Self {
+            graph: DoorGraph::new(&rooms, doors),
+            envelopes: Envelopes::new(&rooms),
+            images: Images::new(&rooms, header.air_loss_db_per_m()),
+            shares: Default::default(),
+            blends: [Blend::SILENT; 2],
+            rooms,
+        })
     }
 
-    /// About the energy of the tail at 1 kHz, with every door open. It is cheap.
-    pub(crate) fn rough_energy(
-        &self,
-        space: &SpaceLookup,
-        doors: &[f32],
-        ends: [&Place; 2],
-    ) -> f32 {
-        let keys = ends.map(|place| space.keys_near(place, doors));
-        blend::energy_at_1khz(&blend::shares(&self.rooms, &self.rooms.open, space, &keys))
+    /// Starts a lookup, and returns about the energy of the tail at 1 kHz with every door open.
+    pub(super) fn choose_pairs(&mut self, hearing: &Hearing) -> f32 {
+        self.shares[0].choose(&self.rooms, &self.rooms.open, hearing);
+        self.shares[0].energy_at_1khz()
     }
 
-    /// Fills in `heard.images` and `heard.reverb`, given `heard.direct`.
-    pub(crate) fn reflect(
+    /// Ends it: fills in `heard.images` and `heard.reverb`, given `heard.direct` and its `bends`.
+    pub(super) fn reflect(
         &mut self,
-        space: &SpaceLookup,
-        doors: &[f32],
-        [source, listener]: [&Place; 2],
-        radiation: &Radiation,
+        hearing: &Hearing,
+        bends: Option<usize>,
         heard: &mut SourceParameters,
     ) {
-        let ends = Ends::new(space, doors, [source, listener], radiation);
-        let (rooms, distance) = (&*self.rooms, source.point.distance(listener.point));
-        let (shares, coupling, blend) = ends.blend(rooms, &mut self.graph, distance);
-        let direct_s = heard.direct.delay_s;
-        let predelay_s = direct_s.max(distance / SPEED_OF_SOUND + blend.gap_s);
-        let mut tail = Tail { profile: blend.profile, predelay_s };
-        self.candidates.gather(rooms, &shares, &ends, coupling.passed);
-        self.candidates.check(rooms, &ends, &self.air_db_per_m, direct_s);
-        self.candidates.settle(source.point, &mut tail, heard);
-        heard.reverb = ends.reverb(rooms, &blend, &tail);
+        let [source, listener] = hearing.points();
+        let distance = source.distance(listener);
+        let coupling = self.blend(hearing, distance);
+        let Self { rooms, images, shares: [shares, _], blends: [blend, _], .. } = self;
+        blend.tail.predelay_s = heard.direct.delay_s.max(distance / SPEED_OF_SOUND + blend.gap_s);
+        let is_near = bends.is_some_and(|bends| bends <= MIRRORED_BENDS);
+        images.gather(rooms, shares, hearing, is_near, coupling.passed);
+        images.reflect(rooms, hearing, &mut blend.tail, heard);
+        self.describe(hearing, &mut heard.reverb);
     }
 
     /// The tail of a source that stands a metre from the listener.
-    pub(crate) fn room_around(
+    pub(super) fn room_around(
         &mut self,
         space: &SpaceLookup,
-        doors: &[f32],
-        listener: &Place,
-    ) -> Reverb {
-        let ends = Ends::new(space, doors, [listener; 2], &ALL_ROUND);
-        let (.., blend) = ends.blend(&self.rooms, &mut self.graph, 1.0);
-        ends.reverb(&self.rooms, &blend, &Tail { profile: blend.profile, predelay_s: blend.gap_s })
+        doors: &Openings,
+        listener: &End,
+        reverb: &mut Reverb,
+    ) {
+        let hearing = Hearing { space, doors, ends: [listener; 2], radiation: ALL_ROUND };
+        self.choose_pairs(&hearing);
+        self.blend(&hearing, 1.0);
+        self.blends[0].tail.predelay_s = self.blends[0].gap_s;
+        self.describe(&hearing, reverb);
     }
-}
 
-impl<'a> Ends<'a> {
-    fn new(
-        space: &'a SpaceLookup,
-        doors: &'a [f32],
-        places: [&Place; 2],
-        radiation: &'a Radiation,
-    ) -> Self {
-        Self {
-            space,
-            doors,
-            are_all_open: doors.iter().all(|&open| open >= 1.0),
-            points: places.map(|place| place.point),
-            keys: places.map(|place| space.keys_near(place, doors)),
-            radiation,
+    /// Leaves the tail, as the doors stand, in the first of `blends`.
+    fn blend(&mut self, hearing: &Hearing, distance: f32) -> Coupling {
+        let Self { rooms, graph, envelopes, shares, blends: [blend, shut], .. } = self;
+        blend::mix(blend, rooms, envelopes, &shares[0], distance, 1.0);
+        let mut coupling = Coupling::ALL_OPEN;
+        if !hearing.doors.are_all_open() {
+            coupling = graph.couple(hearing);
+            shares[1].choose(rooms, &rooms.shut, hearing);
+            // A pair that is missing here is cut off and not just quiet, so it takes its weight out
+            // of the energy, and not out of the level.
+            let present = shares[1].make_whole();
+            blend::mix(shut, rooms, envelopes, &shares[1], distance, present);
+            swing::close_doors(blend, shut, &coupling);
         }
+        aim::aim(blend, rooms, hearing);
+        coupling
     }
 
-    fn blend<'r>(
-        &self,
-        rooms: &'r Rooms,
-        graph: &mut DoorGraph,
-        distance: f32,
-    ) -> (Shares<'r>, Coupling, Blend) {
-        let shares = |table| blend::shares(rooms, table, self.space, &self.keys);
-        let open = shares(&rooms.open);
-        let (mut blend, mut coupling) = (Blend::of(rooms, &open, distance), Coupling::ALL_OPEN);
-        if !self.are_all_open {
-            let straight = self.space.through_doors(self.points[0], self.points[1], self.doors);
-            coupling = graph.couple(self.space.doors(), self.doors, &self.keys, straight);
-            blend.close_doors(&Blend::of_shut(rooms, shares(&rooms.shut), distance), &coupling);
-        }
-        blend.aim(self.radiation);
-        (open, coupling, blend)
-    }
-
-    fn reverb(&self, rooms: &Rooms, blend: &Blend, tail: &Tail) -> Reverb {
-        let path =
-            |&(key, weight): &(u32, f32)| weight * rooms.nodes[key as usize].mean_free_path_m;
-        let mut reverb = Reverb {
-            mean_free_path_m: 0.5 * self.keys.iter().flatten().map(path).sum::<f32>(),
-            level_error_db: blend.level_error_db(),
-            t30_error: blend.errors[1],
-            ..Reverb::default()
-        };
-        reverb.describe(tail);
+    fn describe(&self, hearing: &Hearing, reverb: &mut Reverb) {
+        let blend = &self.blends[0];
+        let [from, to] = hearing.ends.map(|end| mean_free_path_m(&self.rooms, end));
+        reverb.mean_free_path_m = 0.5 * (from + to);
+        (reverb.level_error_db, reverb.t30_error) = (blend.level_error_db(), blend.errors[1]);
+        reverb.describe(&blend.tail);
         for (terms, tilt) in reverb.harmonics.iter_mut().zip(TILT) {
             let direction = mean_direction(terms) + tilt * blend.bearings[1][SPANS];
             *terms = harmonics::evaluate(direction.clamp_length_max(1.0));
         }
-        reverb
     }
+}
+
+fn mean_free_path_m(rooms: &Rooms, end: &End) -> f32 {
+    end.keys.iter().map(|&(key, weight)| weight * rooms.nodes[key as usize].mean_free_path_m).sum()
 }

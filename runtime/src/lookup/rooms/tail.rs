@@ -4,10 +4,12 @@ use crate::{Image, Reverb, SourceParameters};
 use glam::Vec3;
 use sonobake_format::bands::Bands;
 use sonobake_format::decay::{
-    DecayProfile, SILENT_PROFILE, Summary, add_delayed, block_at, block_start_s, total_energy,
+    DecayProfile, SILENT_PROFILE, Summary, add_delayed, block_at, block_start_s,
 };
 use sonobake_format::harmonics;
-use sonobake_format::units::db_to_energy;
+use sonobake_format::quick::sort_few;
+use sonobake_format::simd::{Octet, Plain};
+use sonobake_format::units::db_to_energies;
 
 impl Reverb {
     /// The tail that has a given energy response, which starts at `predelay_s`.
@@ -20,7 +22,7 @@ impl Reverb {
     /// Sets all that follows from the energy response.
     pub(super) fn describe(&mut self, tail: &Tail) {
         let summary = Summary::of(&tail.profile);
-        let energy = total_energy(&tail.profile);
+        let energy = summary.energy;
         let flow: Vec3 = summary.directions.iter().zip(energy).map(|(&d, e)| d * e).sum();
         let mean = flow / energy.iter().sum::<f32>().max(f32::MIN_POSITIVE);
         self.t30_s = summary.t30_s;
@@ -61,16 +63,15 @@ impl SourceParameters {
         if self.images.len() <= keep {
             return;
         }
-        let energy = |image: &Image| image.gain_db.map(db_to_energy);
-        let mut ranked: arrayvec::ArrayVec<_, { crate::MAX_IMAGES }> =
-            self.images.drain(..).map(|image| (energy(&image), image)).collect();
-        let sum = |energy: &Bands| energy.iter().sum::<f32>();
-        ranked.sort_unstable_by(|a, b| sum(&b.0).total_cmp(&sum(&a.0)).then(a.1.id.cmp(&b.1.id)));
+        let energy = |image: &Image| db_to_energies(Plain::load(&image.gain_db));
+        let mut ranked: arrayvec::ArrayVec<(f32, &Image), { crate::MAX_IMAGES }> =
+            self.images.iter().map(|image| (energy(image).sum(), image)).collect();
+        sort_few(&mut ranked, |a, b| a.0 > b.0 || a.0 == b.0 && a.1.id < b.1.id);
         let mut tail = self.reverb.tail();
-        for (energy, image) in ranked.drain(keep..) {
-            tail.add(image.delay_s, energy, image.direction.into());
+        for (_, image) in ranked.drain(keep..) {
+            tail.add(image.delay_s, energy(image).array(), image.direction.into());
         }
-        self.images.extend(ranked.into_iter().map(|(_, image)| image));
+        self.images = ranked.into_iter().map(|(_, image)| *image).collect();
         self.reverb.describe(&tail);
     }
 }
@@ -102,6 +103,7 @@ impl Tail {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use sonobake_format::units::db_to_energy;
 
     #[test]
     fn folding_images_keeps_the_loudest_and_the_total_energy() {

@@ -1,83 +1,106 @@
 //! The keys near a point, weighted by the way through the air.
 //!
 //! A point takes its keys from the waypoints that it sees. Each step here is continuous: a waypoint
-//! fades out before an edge hides it, and a list is cut short by taking the first weight that is left
-//! out from all that stay.
+//! fades out before an edge hides it or others crowd it out, and a list is cut short by taking the
+//! first weight that is left out from all that stay.
 
+use super::chances::{Claim, share_out};
+use super::doorways;
+use super::sight::{FADE_M, Seen, Sight};
+use crate::lookup::openings::Openings;
 use arrayvec::ArrayVec;
 use glam::Vec3;
-use sonobake_format::space::{MAX_SHARES, Space};
+use sonobake_format::quick::{Float, sort_few};
+use sonobake_format::space::{Door, NEAR_WAYPOINTS, Space};
 
 /// The most keys that stand for one place.
-const MAX_KEYS: usize = 4;
-
-/// The most waypoints that it takes them from.
-const MAX_WAYPOINTS: usize = 6;
+pub(crate) const MAX_KEYS: usize = 5;
 
 /// A waypoint's weight stops rising within about this distance, so that two that stand close together
 /// hand over to each other slowly.
-const BLUR_M: f32 = 0.65;
+const BLUR_M: f32 = 0.8;
 
-/// A waypoint starts to fade when an edge comes this close to the line of sight.
-const FADE_M: f32 = 0.6;
+/// Where the chance of seeing any of the nearest waypoints is under this, those further off help out.
+const WELL_SEEN: f32 = 0.25;
 
-/// A waypoint with less than this share of the heaviest weight does not count.
-const LEAST_SHARE: f32 = 0.05;
+/// A key with less than this share of the heaviest weight does not count.
+const LEAST_SHARE: f32 = 0.06;
 
 /// Keys and their weights, heaviest first. The weights sum to 1, unless there are none.
 pub(crate) type NearKeys = ArrayVec<(u32, f32), MAX_KEYS>;
 
-pub(super) fn near(space: &Space, point: Vec3, open: &[f32]) -> NearKeys {
-    let mut keys: ArrayVec<(u32, f32), { MAX_WAYPOINTS * MAX_SHARES }> = ArrayVec::new();
-    for (waypoint, weight) in waypoints_near(space, point, open) {
-        let shares = &space.waypoints[waypoint as usize].shares;
-        let unit = weight / shares.iter().map(|share| f32::from(share.weight)).sum::<f32>();
-        for share in shares {
-            let weight = unit * f32::from(share.weight);
-            match keys.iter_mut().find(|(key, _)| *key == share.key) {
-                Some((_, sum)) => *sum += weight,
-                None => keys.push((share.key, weight)),
+/// Any keys, and their weights.
+#[derive(Default)]
+pub(super) struct Weights(ArrayVec<(u32, f32), 64>);
+
+impl Weights {
+    /// Adds those of the waypoints around a point. `passes` says how much counts behind a door.
+    pub(super) fn add_seen(
+        &mut self,
+        space: &Space,
+        openings: &Openings,
+        (point, sight): (Vec3, &Sight),
+        passes: &dyn Fn(&Door, f32) -> f32,
+    ) {
+        let claim = |Seen { waypoint, distance_squared, clearance }, horizon_squared: f32| {
+            let there = &space.waypoints[waypoint as usize];
+            let uncrowded = (2.0 - 1.999 * distance_squared / horizon_squared).least(1.0);
+            let mut chance = clearance * uncrowded;
+            let ends = [point, there.point];
+            openings
+                .each_between(&space.doors, ends, &mut |door, open| chance *= passes(door, open));
+            let weight = 1.0 / (distance_squared + BLUR_M * BLUR_M);
+            (chance > 0.0 && !there.shares.is_empty()).then_some(Claim { waypoint, chance, weight })
+        };
+        let mut claims = ArrayVec::<Claim, { 2 * NEAR_WAYPOINTS }>::new();
+        claims.extend(sight.seen.iter().filter_map(|seen| claim(*seen, sight.horizon_squared)));
+        let shown = 1.0 - claims.iter().map(|claim| 1.0 - claim.chance).product::<f32>();
+        if shown < WELL_SEEN && sight.horizon_squared.is_finite() {
+            let all = space.waypoints.nearest_few::<NEAR_WAYPOINTS>(point);
+            let horizon_squared = all.get(NEAR_WAYPOINTS - 1).map_or(f32::INFINITY, |far| far.0);
+            for &(distance_squared, waypoint) in &all {
+                let there = space.waypoints[waypoint as usize].point;
+                let clearance =
+                    space.shape.clearance(point, there, FADE_M) * (1.0 - shown / WELL_SEEN);
+                claims
+                    .extend(claim(Seen { waypoint, distance_squared, clearance }, horizon_squared));
             }
         }
+        let mut close = doorways::single_out(&space.waypoints, point, &mut claims);
+        let taken = close.iter().fold(0.0, |most, claim| claim.chance.most(most));
+        self.add_claims(space, &mut claims, 1.0 - taken);
+        self.add_claims(space, &mut close, taken);
     }
-    keys.sort_by(|a, b| b.1.total_cmp(&a.1));
-    heaviest(&keys, 0.0)
-}
 
-fn waypoints_near(space: &Space, point: Vec3, open: &[f32]) -> ArrayVec<(u32, f32), MAX_WAYPOINTS> {
-    let mut seen: ArrayVec<(u32, f32), { MAX_WAYPOINTS + 2 }> = ArrayVec::new();
-    let mut floor = 0.0;
-    for (distance_squared, index) in space.waypoints.nearest_expecting::<16>(point) {
-        let unfaded = 1.0 / (distance_squared + BLUR_M * BLUR_M);
-        if unfaded <= seen.get(MAX_WAYPOINTS).map_or(floor, |left_out| left_out.1.max(floor)) {
-            break;
-        }
-        let waypoint = &space.waypoints[index as usize];
-        if waypoint.shares.is_empty() {
-            continue;
-        }
-        let unhidden = unfaded * waypoint.reach(distance_squared);
-        if unhidden <= floor {
-            continue;
-        }
-        let mut weight = unhidden * space.shape.clearance(point, waypoint.point, FADE_M);
-        if weight > 0.0 {
-            space.doors.each_crossed(point, waypoint.point, |door| {
-                weight *= space.doors[door].opening_from(point, open[door]);
-            });
-            seen.insert(seen.partition_point(|other| other.1 >= weight), (index, weight));
-            seen.truncate(MAX_WAYPOINTS + 1);
-            floor = LEAST_SHARE * seen[0].1;
+    fn add_claims(&mut self, space: &Space, claims: &mut [Claim], whole: f32) {
+        share_out(claims, whole);
+        for Claim { waypoint, weight, .. } in &*claims {
+            let shares = &space.waypoints[*waypoint as usize].shares;
+            let unit = weight / shares.iter().map(|share| f32::from(share.weight)).sum::<f32>();
+            shares.iter().for_each(|share| self.add(share.key, unit * f32::from(share.weight)));
         }
     }
-    heaviest(&seen, floor)
-}
 
-/// The first of a sorted list, each less `floor` or the first left out, and scaled to sum to 1.
-fn heaviest<const N: usize>(sorted: &[(u32, f32)], floor: f32) -> ArrayVec<(u32, f32), N> {
-    // A hair less than all of it, so that something stays of a list of equals.
-    let cut = sorted.get(N).map_or(floor, |left_out| floor.max(0.999 * left_out.1));
-    let kept = sorted.iter().take(N).filter(|(_, weight)| *weight > cut);
-    let sum: f32 = kept.clone().map(|(_, weight)| weight - cut).sum();
-    kept.map(|&(index, weight)| (index, (weight - cut) / sum)).collect()
+    pub(super) fn add(&mut self, key: u32, weight: f32) {
+        match self.0.iter_mut().find(|(known, _)| *known == key) {
+            Some((_, sum)) => *sum += weight,
+            None if weight > 0.0 => _ = self.0.try_push((key, weight)),
+            None => {}
+        }
+    }
+
+    pub(super) fn scale(&mut self, gain: f32) {
+        self.0.iter_mut().for_each(|key| key.1 *= gain);
+    }
+
+    /// The heaviest, each less the first that is left out.
+    pub(super) fn heaviest(&mut self) -> NearKeys {
+        sort_few(&mut self.0, |a, b| a.1 > b.1);
+        let weight = |rank: usize| self.0.get(rank).map_or(0.0, |key| key.1);
+        // A hair less than all of it, so that something stays of a list of equals.
+        let cut = (LEAST_SHARE * weight(0)).max(0.999 * weight(MAX_KEYS));
+        let kept = self.0.iter().take(MAX_KEYS).filter(|(_, weight)| *weight > cut);
+        let sum: f32 = kept.clone().map(|(_, weight)| weight - cut).sum();
+        kept.map(|&(key, weight)| (key, (weight - cut) / sum)).collect()
+    }
 }

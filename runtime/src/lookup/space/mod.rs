@@ -1,21 +1,27 @@
 //! The level's shape at run time: where a position settles, and which keys are near it.
 
+mod chances;
+mod doorways;
 mod keys;
+mod posts;
 mod settle;
+mod sight;
 
-use crate::{Error, Status};
+use super::openings::Openings;
+use crate::Status;
 use glam::Vec3;
-use sonobake_format::bands::Bands;
+use keys::Weights;
+use posts::Posts;
+use sight::Sight;
 use sonobake_format::bounds::Bounds;
 use sonobake_format::header::Header;
-use sonobake_format::space::{Door, Doors, Shape, Space};
-use std::cell::OnceCell;
+use sonobake_format::space::{Door, Doors, Shape, Space, Vicinity};
 use std::sync::Arc;
 
-pub(crate) use keys::NearKeys;
+pub(crate) use keys::{MAX_KEYS, NearKeys};
 
-/// A position that has been settled in the air. It lasts for one lookup, while no door moves.
-#[derive(Debug, Clone)]
+/// A position that has been settled in the air.
+#[derive(Debug, Clone, Default)]
 pub(crate) struct Place {
     pub point: Vec3,
     pub status: Status,
@@ -23,21 +29,32 @@ pub(crate) struct Place {
     pub lookout: Vec3,
     /// The body of air that it is in, if that is known.
     region: Option<u32>,
-    keys: OnceCell<NearKeys>,
+}
+
+/// A source or a listener: its place, and what is around that.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct End {
+    /// The bits of the position as it was given, and how often a door had moved.
+    given: Option<([u32; 3], u64)>,
+    pub place: Place,
+    pub sight: Sight,
+    pub keys: NearKeys,
 }
 
 pub(crate) struct SpaceLookup {
     space: Arc<Space>,
     bounds: Bounds,
-    air_db_per_m: Bands,
-    /// Working memory for the direct sound. Nothing in it outlasts one search.
-    scratch: super::direct::Scratch,
+    vicinity: Box<Vicinity>,
+    posts: Posts,
 }
 
 impl SpaceLookup {
-    pub(crate) fn new(space: Arc<Space>, header: &Header) -> Result<Self, Error> {
-        let air_db_per_m = header.air_loss_db_per_m();
-        Ok(Self { space, bounds: header.bounds, air_db_per_m, scratch: Default::default() })
+    pub(crate) fn new(space: Arc<Space>, header: &Header) -> Self {
+        Self { space, bounds: header.bounds, vicinity: Box::default(), posts: Posts::default() }
+    }
+
+    pub(crate) fn section(&self) -> &Space {
+        &self.space
     }
 
     pub(crate) fn shape(&self) -> &Shape {
@@ -61,42 +78,35 @@ impl SpaceLookup {
     }
 
     /// Moves a position out of any wall that it is in, and says what was made of it.
-    pub(crate) fn locate(&self, point: Vec3) -> Result<Place, Error> {
-        Ok(settle::settle(&self.space, self.bounds, point))
+    pub(crate) fn locate(&self, point: Vec3) -> Place {
+        settle::settle(&self.space, self.bounds, point)
     }
 
-    /// The keys that stand for a place, given how far each door is `open`.
-    pub(crate) fn keys_near(&self, place: &Place, open: &[f32]) -> NearKeys {
-        place.keys.get_or_init(|| keys::near(&self.space, place.lookout, open)).clone()
-    }
-
-    /// The share of energy that the doors between two points pass.
-    pub(crate) fn through_doors(&self, a: Vec3, b: Vec3, open: &[f32]) -> Bands {
-        through_doors(&self.space.doors, a, b, open)
+    /// Moves an end to a position. That costs nothing if it is there, and no door has moved.
+    pub(crate) fn put(&mut self, end: &mut End, given: Vec3, openings: &Openings) {
+        let now = Some((given.to_array().map(f32::to_bits), openings.moves()));
+        if std::mem::replace(&mut end.given, now) == now {
+            return;
+        }
+        let Self { space, bounds, vicinity, posts } = self;
+        end.sight = sight::look(space, vicinity, given);
+        let nearest = end.sight.seen.first().map(|seen| seen.waypoint);
+        end.place = settle::in_open_air(space, *bounds, given, nearest)
+            .unwrap_or_else(|| settle::settle(space, *bounds, given));
+        let (point, mut weights) = (end.place.lookout, Weights::default());
+        if point != given {
+            end.sight = sight::look(space, vicinity, point);
+        }
+        if !space.keys.is_empty() {
+            let passes = |door: &Door, open| door.opening_from(point, open);
+            weights.add_seen(space, openings, (point, &end.sight), &passes);
+            posts.mix_into(&mut weights, space, openings, vicinity, point);
+        }
+        end.keys = weights.heaviest();
     }
 
     /// Whether air joins two places when all doors are open. It does unless the pack shows otherwise.
     pub(crate) fn are_joined(&self, a: &Place, b: &Place) -> bool {
         a.region.zip(b.region).is_none_or(|(a, b)| a == b)
-    }
-
-    pub(super) fn for_direct(&mut self) -> (&Space, &Bands, &mut super::direct::Scratch) {
-        (&self.space, &self.air_db_per_m, &mut self.scratch)
-    }
-}
-
-pub(super) fn through_doors(doors: &Doors, a: Vec3, b: Vec3, open: &[f32]) -> Bands {
-    let mut passed: Bands = [1.0; _];
-    doors.each_crossed(a, b, |door| {
-        pass_door(&mut passed, &doors[door], open[door], [a, b]);
-    });
-    passed
-}
-
-/// Takes from `energy` what a door stops on a way between two ends.
-pub(super) fn pass_door(energy: &mut Bands, door: &Door, open: f32, ends: [Vec3; 2]) {
-    if open < 1.0 {
-        let [a, b] = ends.map(|end| door.opening_from(end, open));
-        energy.iter_mut().zip(door.passes(a.max(b))).for_each(|(all, one)| *all *= one);
     }
 }

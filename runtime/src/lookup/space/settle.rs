@@ -5,6 +5,7 @@ use crate::Status;
 use arrayvec::ArrayVec;
 use glam::Vec3;
 use sonobake_format::bounds::Bounds;
+use sonobake_format::quick::sort_few;
 use sonobake_format::space::{Space, Touch};
 
 /// A point this close to a face crosses it if only the other side has keys.
@@ -42,6 +43,35 @@ struct Survey {
     region: Option<u32>,
 }
 
+impl Survey {
+    fn seeing(space: &Space, point: Vec3, seen: Option<u32>) -> Self {
+        let side = match seen {
+            None => Side::Solid,
+            Some(_) if space.keys.is_empty() => Side::Keyed,
+            Some(index) if space.waypoints[index as usize].shares.is_empty() => Side::Bare,
+            Some(_) => Side::Keyed,
+        };
+        Self {
+            point,
+            lookout: point,
+            side,
+            region: seen.map(|index| space.waypoints.region(index)),
+        }
+    }
+}
+
+/// What [`settle`] gives where no face is close, if `seen` is the nearest waypoint in sight.
+pub(super) fn in_open_air(
+    space: &Space,
+    bounds: Bounds,
+    point: Vec3,
+    seen: Option<u32>,
+) -> Option<Place> {
+    let Survey { side, region, .. } = Survey::seeing(space, point, seen);
+    (side == Side::Keyed && bounds.contains(point) && space.shape.is_open_around(point, SHALLOW_M))
+        .then_some(Place { point, status: Status::InAir, lookout: point, region })
+}
+
 pub(super) fn settle(space: &Space, bounds: Bounds, given: Vec3) -> Place {
     let planes = planes_near(space, given, SHALLOW_M);
     let mut here = survey(space, cross(given, &planes, 0));
@@ -65,7 +95,7 @@ pub(super) fn settle(space: &Space, bounds: Bounds, given: Vec3) -> Place {
         None => Status::Uncovered,
     };
     let Survey { point, lookout, region, .. } = moved.unwrap_or(here);
-    Place { point, status, lookout, region, keys: Default::default() }
+    Place { point, status, lookout, region }
 }
 
 fn survey(space: &Space, point: Vec3) -> Survey {
@@ -74,13 +104,7 @@ fn survey(space: &Space, point: Vec3) -> Survey {
         .nearest_expecting::<2>(point)
         .map(|(_, index)| index)
         .find(|&index| space.shape.sees(point, space.waypoints[index as usize].point));
-    let side = match seen {
-        None => Side::Solid,
-        Some(_) if space.keys.is_empty() => Side::Keyed,
-        Some(index) if space.waypoints[index as usize].shares.is_empty() => Side::Bare,
-        Some(_) => Side::Keyed,
-    };
-    Survey { point, lookout: point, side, region: seen.map(|index| space.waypoints.region(index)) }
+    Survey::seeing(space, point, seen)
 }
 
 /// Air under the ground reaches the keys round the ground's rim, but none of them is on its side.
@@ -136,7 +160,7 @@ fn planes_near(space: &Space, point: Vec3, radius: f32) -> ArrayVec<Touch, MAX_P
             Some(_) => return,
             None => planes.push(touch),
         }
-        planes.sort_by(|a, b| a.distance.total_cmp(&b.distance));
+        sort_few(&mut planes, |a, b| a.distance < b.distance);
     });
     planes
 }
@@ -158,6 +182,6 @@ fn cross(mut point: Vec3, planes: &[Touch], crossed: u32) -> Vec3 {
 fn ways_out(space: &Space, point: Vec3, planes: &[Touch]) -> impl Iterator<Item = Survey> {
     let mut ends: ArrayVec<Vec3, { 1 << MAX_PLANES }> =
         (1..1 << planes.len()).map(|crossed| cross(point, planes, crossed)).collect();
-    ends.sort_by(|a, b| a.distance_squared(point).total_cmp(&b.distance_squared(point)));
+    sort_few(&mut ends, |a, b| a.distance_squared(point) < b.distance_squared(point));
     ends.into_iter().map(|end| survey(space, end))
 }

@@ -1,0 +1,51 @@
+//! The level on the steps that are hardest: close by an edge, between a live room and a dead one.
+
+use crate::model::{Model, frames};
+
+const MATERIALS: &str = "[materials]\nlive = { absorption = 0.05 }\n[bake]\nquality = 'draft'\n";
+
+#[test]
+fn brushing_past_a_jamb_between_a_live_and_a_dead_room_is_smooth() {
+    let listed = "keys = 'listed'\n[[key]]\nat = [2, 1.6, 4]\n[[key]]\nat = [10, 1.6, 4]\n";
+    for (frame, thickness, keys) in [(0, 0.0, ""), (1, 0.2, ""), (0, 0.1, listed)] {
+        let mut level = Model::in_frame(frames()[frame])
+            .block([0.0; 3], [12.0, 3.0, 6.0])
+            .wall([6.0, 6.0 + thickness], [0.0, 6.0], [2.0, 2.9])
+            .of("live")
+            .block([0.0, 0.03, 0.0], [6.0, 0.03, 6.0])
+            .block([0.0, 2.97, 0.0], [6.0, 2.97, 6.0])
+            .bake(&format!("{MATERIALS}{keys}"));
+        for source in [[1.0, 1.5, 1.0], [4.0, 1.0, 5.5], [11.0, 1.2, 0.7], [8.5, 1.6, 2.4]] {
+            for (gap, height) in [0.05, 0.15, 0.3].into_iter().flat_map(|g| [(g, 0.5), (g, 1.9)]) {
+                let (near, far, past) = (6.0 - gap, 6.0 + thickness + gap, 2.0 + gap);
+                let round = [[near, 0.3], [near, past], [far, past], [far, 0.3], [far, 5.5]];
+                level.assert_smooth(source, &round.map(|[x, z]| [x, height, z]));
+            }
+        }
+    }
+}
+
+#[test]
+fn an_answer_depends_on_neither_earlier_doors_nor_the_vector_width() {
+    let mut level = Model::default()
+        .block([0.0; 3], [12.0, 3.0, 6.0])
+        .wall([6.0, 6.1], [0.0, 6.0], [2.0, 2.9])
+        .bake("[[door]]\nname = 'a'\nmin = [6, 0, 2]\nmax = [6.1, 2.1, 2.9]\n[bake]\nquality = 'draft'");
+    let (by_jamb, sources) = ([5.7, 1.6, 2.1], [[2.0, 1.5, 1.0], [9.0, 1.2, 4.0]]);
+    for open in [1.0, 0.3, 0.0, 0.7] {
+        level.lookup.set_door(0, open).unwrap();
+        for source in sources {
+            let mut fresh = level.folder.lookup();
+            fresh.set_door(0, open).unwrap();
+            let first = fresh.source(by_jamb, &sonobake_runtime::Emitter::at(source)).unwrap();
+            assert_eq!(level.hear(by_jamb, source), first, "open by {open}");
+        }
+    }
+    for source in ["2,1.5,1", "9,1.2,4"] {
+        let words =
+            format!("query level.pack --listener 5.7,1.6,2.1 --source {source} --door a=0.4");
+        let mut plain = level.folder.command(&format!("{words} --json"));
+        let plain = plain.env("SONOBAKE_SIMD", "portable").output().unwrap().stdout;
+        assert_eq!(String::from_utf8(plain).unwrap(), level.folder.ok(&format!("{words} --json")));
+    }
+}
