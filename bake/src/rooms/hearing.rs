@@ -46,7 +46,7 @@ pub(super) struct Heard {
 }
 
 /// What reaches one side of a shut door at 1 kHz, direct sound included.
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub(super) struct Fall {
     pub port: u32,
     pub energy: f32,

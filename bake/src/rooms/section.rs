@@ -49,7 +49,10 @@ pub(super) fn assemble(
     if !shut.is_empty() {
         rooms.shut = table(&shut_drafts, nodes);
         let (keys, ports) = shut.split_at(stage.keys.len());
-        (rooms.key_ports, rooms.port_ports) = (shares(space, keys), shares(space, ports));
+        (rooms.key_ports, rooms.port_ports) = (
+            shares(space, keys.iter().map(|key| key.ports.clone())),
+            shares(space, both_ways(ports)),
+        );
     }
     rooms.planes = setting.planes;
     Rooms::decode(&rooms.encode()).map_err(|cause| {
@@ -98,14 +101,32 @@ fn table(mut drafts: &[Draft], nodes: usize) -> Lists<Pair> {
     table
 }
 
+/// What each port brings to the others. That is the same both ways, so each has the rays of two.
+fn both_ways(ports: &[Traced]) -> Vec<Vec<Fall>> {
+    let mut sums = vec![BTreeMap::<u32, [f32; 2]>::new(); ports.len()];
+    for (from, traced) in (0..).zip(ports) {
+        for &Fall { port: to, energy, delay_s } in &traced.ports {
+            for [a, b] in [[from, to], [to, from]] {
+                let [sum, moment] = sums[a as usize].entry(b).or_default();
+                (*sum, *moment) = (*sum + energy, *moment + energy * delay_s);
+            }
+        }
+    }
+    let fall = |(port, [sum, moment]): (u32, [f32; 2])| Fall {
+        port,
+        energy: 0.5 * sum,
+        delay_s: moment / sum,
+    };
+    sums.into_iter().map(|sums| sums.into_iter().map(fall).collect()).collect()
+}
+
 /// In a diffuse field of energy `e`, an area `s` takes `e·s/16π` of what the source emits.
-fn shares(space: &Space, traces: &[Traced]) -> Lists<PortShare> {
+fn shares(space: &Space, points: impl IntoIterator<Item = Vec<Fall>>) -> Lists<PortShare> {
     let mut table = Lists::default();
-    for traced in traces {
+    for mut falls in points {
         let share =
             |fall: &Fall| fall.energy * space.doors[fall.port as usize / 2].area() / (16.0 * PI);
-        let mut falls: Vec<_> =
-            traced.ports.iter().filter(|f| share(f) >= LEAST_PORT_SHARE).collect();
+        falls.retain(|fall| share(fall) >= LEAST_PORT_SHARE);
         falls.sort_by(|a, b| share(b).total_cmp(&share(a)));
         falls.truncate(MAX_LIST);
         falls.sort_by_key(|fall| fall.port);
