@@ -41,6 +41,12 @@ impl Response {
         self.after(0, band)
     }
 
+    /// The mean time at which the reflected energy arrives.
+    pub(crate) fn centre_time(&self, band: usize) -> f64 {
+        let moments = self.bins.iter().zip(0..).map(|(bin, at)| 0.01 * f64::from(at) * bin[band]);
+        moments.sum::<f64>() / self.reflected(band)
+    }
+
     /// From a line through the backward integral between -5 and -35 dB.
     pub(crate) fn t30(&self, band: usize) -> f64 {
         let level = |bin| 10.0 * (self.after(bin, band) / self.reflected(band)).log10();
