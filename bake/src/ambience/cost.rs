@@ -138,10 +138,10 @@ impl Survey {
             drop(self);
             solver.skip_to(usize::MAX / 4);
             // This touches every page.
-            solver.advance(&mut Recording::new(0, 1));
+            solver.advance(&mut Recording::new(0, 1)?);
             Ok(solver)
         });
-        let (mut solver, mut recording) = (solver?, Recording::new(0, CHUNK));
+        let (mut solver, mut recording) = (solver?, Recording::new(0, CHUNK)?);
         let chunks = TIMED_UPDATES / (solver.updated_cells() * CHUNK_STEPS as u64) as f64;
         let chunks = (chunks as usize).clamp(1, 16);
         let ((), seconds) = timed(|| (0..chunks).for_each(|_| solver.advance(&mut recording)));

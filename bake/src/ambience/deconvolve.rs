@@ -155,18 +155,22 @@ impl Fit<'_> {
                 let [early, late] = [at, WINDOW - 1 - at].map(|at| &self.pressure[at].0[lane..]);
                 *part = butterfly([V::load(early.as_ptr()), V::load(late.as_ptr())]);
             }
-            let mut strongest = zero;
+            // In the margins, and in the hop between them.
+            let mut strongest = [zero; 2];
             for (band, rows) in correlation.as_chunks_mut().0.iter_mut().enumerate() {
                 *rows = self.matrices.correlate.times(band, &parts);
+                let strongest = &mut strongest[usize::from(band * ROWS >= MARGIN)];
                 for &value in rows.as_flattened() {
-                    strongest = value.between(zero - value, never).between(strongest, never);
+                    *strongest = value.between(zero - value, never).between(*strongest, never);
                 }
             }
+            let [outside, inside] = strongest;
             let place = self.lambda.0[lane..].as_mut_ptr();
-            let lambda = (strongest * V::splat(SPARSITY)).between(V::load(place), never);
+            let lambda = (outside.between(inside, never) * V::splat(SPARSITY))
+                .between(V::load(place), never);
             lambda.store(place);
             let mut heard = [0.0; LANES];
-            (strongest - lambda).store(heard.as_mut_ptr());
+            (inside - lambda).store(heard.as_mut_ptr());
             if heard.iter().all(|&excess| excess <= 0.0) {
                 return;
             }
@@ -175,7 +179,7 @@ impl Fit<'_> {
                 early.store(self.found[at].0[lane..].as_mut_ptr());
                 late.store(self.found[HOP - 1 - at].0[lane..].as_mut_ptr());
             }
-            // With nothing above λ the LASSO's answer is zero, though ADMM may not have got there.
+            // A hop in which nothing is above λ has no arrival, though ADMM may not have got there.
             for quiet in (0..V::COUNT).filter(|&quiet| heard[quiet] <= 0.0) {
                 self.found.iter_mut().for_each(|found| found.0[lane + quiet] = 0.0);
             }

@@ -4,7 +4,7 @@ use super::hearing::{CHUNK, Ear, Group};
 use super::pulses::STEPS_A_SAMPLE;
 use crate::error::{Error, Result};
 use crate::jobs::{Checkpoint, Progress};
-use crate::wave::{Recording, Solver, flush_denormals};
+use crate::wave::{Recording, Sample, Solver, flush_denormals};
 use rayon::prelude::*;
 use std::io::{self, Read, Write};
 
@@ -31,7 +31,8 @@ impl Run {
             progress.resume_at(done as f32 / chunks as f32);
         }
         let listeners = self.solver.listeners().len();
-        let [mut recorded, mut next] = [(); 2].map(|()| Recording::new(listeners, CHUNK));
+        let (mut recorded, mut next) =
+            (Recording::new(listeners, CHUNK)?, Recording::new(listeners, CHUNK)?);
         let mut is_ahead = false;
         for chunk in done + 1..=chunks {
             if !is_ahead {
@@ -51,11 +52,13 @@ impl Run {
     /// Listening to one chunk fills the moments in which the tiles of the next wait for each other.
     fn listen(&mut self, recorded: &Recording, next: Option<&mut Recording>) {
         let Self { solver, groups, ear } = self;
-        let listen = |(block, group): (usize, &mut Group)| {
-            flush_denormals(|| group.listen(ear, &recorded.block(block)));
+        let listen = |samples: &mut [Sample; CHUNK], (block, group): (usize, &mut Group)| {
+            recorded.block(block, samples);
+            flush_denormals(|| group.listen(ear, samples));
         };
+        let room = || [Sample::default(); CHUNK];
         rayon::in_place_scope(|scope| {
-            scope.spawn(|_| groups.par_iter_mut().enumerate().for_each(listen));
+            scope.spawn(|_| groups.par_iter_mut().enumerate().for_each_init(room, listen));
             next.into_iter().for_each(|next| solver.advance(next));
         });
     }

@@ -38,7 +38,7 @@ pub(super) fn run(Arguments { scene, cell, rounds }: Arguments) -> Result<()> {
     drop(grid);
     let cutting_seconds = clock.elapsed().as_secs_f64();
 
-    let mut recording = Recording::new(0, 1);
+    let mut recording = Recording::new(0, 1)?;
     solver.advance(&mut recording);
     let clock = Instant::now();
     (0..rounds).for_each(|_| solver.advance(&mut recording));

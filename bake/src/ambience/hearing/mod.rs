@@ -103,24 +103,28 @@ impl Group {
         group
     }
 
-    /// Takes in the next samples, a whole number of hops.
+    /// Takes in the next samples, a whole number of chunks.
     pub(super) fn listen(&mut self, ear: &Ear, samples: &[Sample]) {
         with_width(
             ear.width,
             #[inline(always)]
             || {
-                for hop in samples.as_chunks().0 {
-                    self.hop(ear, hop);
+                for chunk in samples.as_chunks::<CHUNK>().0 {
+                    let mut frames = [Frame::default(); WINDOW - HOP + CHUNK];
+                    frames[..WINDOW - HOP].copy_from_slice(&self.history);
+                    for (index, hop) in chunk.as_chunks().0.iter().enumerate() {
+                        self.hop(ear, hop, &mut frames[index * HOP..][..WINDOW]);
+                    }
+                    self.history.copy_from_slice(&frames[CHUNK..]);
                 }
             },
         );
     }
 
+    /// `frames` is a window, whose last hop is still to be filled in.
     #[inline(always)]
-    fn hop(&mut self, ear: &Ear, samples: &[Sample; HOP]) {
-        let mut frames = [Frame::default(); WINDOW];
-        let (past, fresh) = frames.split_at_mut(WINDOW - HOP);
-        past.copy_from_slice(&self.history);
+    fn hop(&mut self, ear: &Ear, samples: &[Sample; HOP], frames: &mut [Frame]) {
+        let fresh = &mut frames[WINDOW - HOP..][..HOP];
         for (frame, sample) in fresh.iter_mut().zip(samples) {
             (frame.pressure, frame.open) = (Lanes(sample.pressure), Lanes::splat(1.0));
         }
@@ -131,12 +135,11 @@ impl Group {
         if energy.any_over(faintest * 0.1) {
             self.project(ear, fresh);
         }
-        self.history.copy_from_slice(&frames[HOP..]);
         self.clock += HOP;
 
         let mut pressure = [Lanes::ZERO; WINDOW];
         let mut loudness = Lanes::ZERO;
-        for (pressure, frame) in pressure.iter_mut().zip(&frames) {
+        for (pressure, frame) in pressure.iter_mut().zip(&*frames) {
             *pressure = frame.pressure;
             loudness += frame.pressure * frame.pressure;
         }

@@ -57,7 +57,7 @@ pub(crate) fn animate(
     let cells: Vec<_> = plan.points().into_iter().map(cell_of).collect();
     let title =
         format!("Pressure of a pulse from {}, on cells of {cell} m", crate::review::place(source));
-    let mut recording = Recording::new(0, steps);
+    let mut recording = Recording::new(0, steps)?;
     encode(plan.frame("", "", None).size(), FRAMES, |frame| {
         solver.advance(&mut recording);
         let pressure = solver.plan(slice);

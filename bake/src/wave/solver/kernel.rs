@@ -18,7 +18,7 @@ use std::ops::Range;
 #[repr(C, align(64))]
 pub(super) struct Kernel {
     ends: Damping<[f32; LANES]>,
-    slots: [Damping<f32>; SLOTS],
+    slots: [[Damping<f32>; 2]; SLOTS],
     pub layout: Layout,
     pub stencil: Stencil,
 }
@@ -90,7 +90,7 @@ impl Kernel {
                         if ACROSS && let Some(slot) = layer::slot(at, width) {
                             let place = 3 * length * (plane.index * SLOTS + slot);
                             row.states[1] = plane.state.add(self.layout.layers[1] + place);
-                            row.across = self.slots[slot].splat();
+                            row.across = self.slots[slot][0].splat();
                         }
                         if kinds != SILENT {
                             self.along(&row, kinds);
@@ -98,7 +98,7 @@ impl Kernel {
                         }
                         row.now = row.now.add(length);
                         row.then = row.then.add(length);
-                        row.states[0] = row.states[0].add(2 * LANES);
+                        row.states[0] = row.states[0].add(3 * LANES);
                         row.states[2] = row.states[2].wrapping_add(length).wrapping_add(length);
                         row.state_below = row.state_below.wrapping_add(length).wrapping_add(length);
                     }
@@ -122,14 +122,14 @@ impl Kernel {
         let offset = index * plane + at * length;
         let upward = state.wrapping_add(layers[2] + 2 * length * (slot * width + at));
         // SAFETY: the caller's promise.
-        let up = unsafe { self.slots[slot].splat() };
+        let up = unsafe { self.slots[slot][1].splat() };
         Row {
             now: state.wrapping_add(fields[parity & 1] + offset),
             then: state.wrapping_add(fields[!parity & 1] + offset),
             length,
             plane,
             states: [
-                state.wrapping_add(layers[0] + 2 * LANES * (index * width + at)),
+                state.wrapping_add(layers[0] + 3 * LANES * (index * width + at)),
                 state,
                 upward,
             ],

@@ -5,7 +5,7 @@
 //! one state. The values were fitted by `scripts/fit_layer.py` to the reflection of this very
 //! scheme, down to grazing incidence, which is why four cells are enough.
 
-use crate::wave::{LANES, LAYER, MARGIN};
+use crate::wave::{COURANT_SQUARED, LANES, LAYER, MARGIN};
 
 /// κ, h and α, outward: the first cell, the link after it, the second cell, and so on.
 const STRETCH: [(f64, f64, f64); 2 * LAYER] = [
@@ -20,16 +20,15 @@ const STRETCH: [(f64, f64, f64); 2 * LAYER] = [
     (40.290, 0.0000, 0.0183),
 ];
 
-/// With `held = hold·state`, it gives `y = pass·x + held`, and leaves `state = held + feed·x`.
+/// `y = pass·(x + feed·state)`, then `state = hold·state + x`.
 #[derive(Debug, Clone, Copy)]
-#[repr(C)]
-pub(in crate::wave) struct Filter<T> {
-    pub pass: T,
-    pub hold: T,
-    pub feed: T,
+pub(in crate::wave) struct Filter {
+    pub pass: f32,
+    pub hold: f32,
+    pub feed: f32,
 }
 
-impl Filter<f32> {
+impl Filter {
     const NONE: Self = Self { pass: 1.0, hold: 0.0, feed: 0.0 };
     const SHUT: Self = Self { pass: 0.0, hold: 0.0, feed: 0.0 };
 
@@ -42,25 +41,62 @@ impl Filter<f32> {
         let pole = |rate: f64| (2.0 - rate) / (2.0 + rate);
         let (zero, hold) = (pole(alpha), pole(alpha + h));
         let gain = (2.0 + alpha) / (2.0 + alpha + h) / kappa;
-        let feed = gain * (1.0 - zero / hold);
-        Self { pass: gain as f32, hold: hold as f32, feed: feed as f32 }
+        Self { pass: gain as f32, hold: hold as f32, feed: (hold - zero) as f32 }
+    }
+
+    /// The same output, from the state that the cell across the link has just left. That cell has
+    /// the link's input with the other sign.
+    fn shared(self) -> Self {
+        let Self { pass, hold, feed } = self;
+        if feed == 0.0 {
+            return self;
+        }
+        Self { pass: pass * (hold - feed) / hold, hold, feed: feed / (feed - hold) }
     }
 }
 
-/// The filters of one cell along one axis.
-#[derive(Debug, Clone, Copy)]
-#[repr(C)]
-pub(in crate::wave) struct Damping<T> {
-    pub lower: Filter<T>,
-    pub centre: Filter<T>,
-    pub upper: Filter<T>,
+/// The filters of the lower link, the cell and the upper link at `position`, on an axis of `size`.
+pub(in crate::wave) fn filters(position: usize, size: usize) -> [Filter; 3] {
+    let at = |halves: usize| Filter::at(halves.min((2 * size - 2).saturating_sub(halves)));
+    [(2 * position).saturating_sub(1), 2 * position, 2 * position + 1].map(at)
 }
 
-/// The filters of the cell at `position`, on an axis of `size` cells.
-pub(in crate::wave) fn damping(position: usize, size: usize) -> Damping<f32> {
-    let at = |halves: usize| Filter::at(halves.min((2 * size - 2).saturating_sub(halves)));
-    let centre = 2 * position;
-    Damping { lower: at(centre.saturating_sub(1)), centre: at(centre), upper: at(centre + 1) }
+/// The same three as the kernel runs them, each without its `pass`.
+#[derive(Debug, Clone, Copy)]
+#[repr(C)]
+pub(super) struct Damping<T> {
+    pub holds: [T; 3],
+    pub feeds: [T; 3],
+    /// What the lower link passes, over what the upper does.
+    pub ratio: T,
+    /// What the cell's input, which is an outflow, adds to the pressure in air. The cell's own entry
+    /// in `feeds` includes it.
+    pub gain: T,
+}
+
+impl Damping<f32> {
+    fn of(filters @ [lower, centre, upper]: [Filter; 3]) -> Self {
+        let gain = -COURANT_SQUARED * centre.pass * upper.pass;
+        Self {
+            holds: filters.map(|filter| filter.hold),
+            feeds: [lower.feed, gain * centre.feed, upper.feed],
+            ratio: if upper.pass > 0.0 { lower.pass / upper.pass } else { 0.0 },
+            gain,
+        }
+    }
+}
+
+impl<T> Damping<T> {
+    #[inline(always)]
+    pub(super) fn map<U>(&self, change: impl Fn(&T) -> U) -> Damping<U> {
+        let Self { holds: [a, b, c], feeds: [d, e, f], ratio, gain } = self;
+        Damping {
+            holds: [change(a), change(b), change(c)],
+            feeds: [change(d), change(e), change(f)],
+            ratio: change(ratio),
+            gain: change(gain),
+        }
+    }
 }
 
 /// How many positions along an axis have a [`slot`].
@@ -78,21 +114,22 @@ pub(super) fn slot(position: usize, size: usize) -> Option<usize> {
     }
 }
 
-/// The filters of each slot.
-pub(super) fn slot_damping() -> [Damping<f32>; SLOTS] {
-    std::array::from_fn(|slot| damping(slot, SLOTS + 1))
+/// The filters of each slot: on axis 1, and on axis 2, where the cells of a link share its filter.
+pub(super) fn slot_damping() -> [[Damping<f32>; 2]; SLOTS] {
+    std::array::from_fn(|slot| {
+        let own @ [lower, centre, upper] = filters(slot, SLOTS + 1);
+        [own, [lower.shared(), centre, upper]].map(Damping::of)
+    })
 }
 
 /// The filters of a row's first vector, which holds both of its ends.
 pub(super) fn end_damping() -> Damping<[f32; LANES]> {
-    let lanes: [_; LANES] = std::array::from_fn(|lane| damping((lane + LANES / 2) % LANES, LANES));
-    let gather = |pick: fn(Damping<f32>) -> Filter<f32>| {
-        let filters = lanes.map(pick);
-        Filter {
-            pass: filters.map(|filter| filter.pass),
-            hold: filters.map(|filter| filter.hold),
-            feed: filters.map(|filter| filter.feed),
-        }
-    };
-    Damping { lower: gather(|d| d.lower), centre: gather(|d| d.centre), upper: gather(|d| d.upper) }
+    let lanes: [_; LANES] =
+        std::array::from_fn(|lane| Damping::of(filters((lane + LANES / 2) % LANES, LANES)));
+    Damping {
+        holds: [0, 1, 2].map(|filter| lanes.map(|lane| lane.holds[filter])),
+        feeds: [0, 1, 2].map(|filter| lanes.map(|lane| lane.feeds[filter])),
+        ratio: lanes.map(|lane| lane.ratio),
+        gain: lanes.map(|lane| lane.gain),
+    }
 }

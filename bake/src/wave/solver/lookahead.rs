@@ -80,7 +80,7 @@ impl Lookahead {
 }
 
 #[inline(always)]
-fn prefetch(line: *const f32) {
+pub(super) fn prefetch(line: *const f32) {
     #[cfg(target_arch = "x86_64")]
     // SAFETY: every x86-64 processor has the instruction, and it never faults.
     unsafe {

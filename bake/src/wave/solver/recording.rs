@@ -1,5 +1,8 @@
 //! What the listeners hear.
 
+use super::lookahead::prefetch;
+use super::memory::Zeros;
+use crate::error::Result;
 use crate::wave::LANES;
 use glam::{Mat4, Vec4};
 use std::sync::Arc;
@@ -17,10 +20,10 @@ pub(crate) struct Sample {
 ///
 /// The solver writes it in the order in which it meets the listeners, which keeps its writes in
 /// whole cache lines. Only a block that is asked for is turned into lanes.
-#[derive(Debug, Clone)]
 pub(crate) struct Recording {
     /// For each sample and each tap, the pressure and then the gradient along the grid's axes.
-    pub(super) readings: Vec<Vec4>,
+    /// Each sample of a listener is far from the last, so huge pages matter.
+    pub(super) readings: Zeros,
     /// From one sample to the next. The last reading of each stays zero.
     pub(super) stride: usize,
     /// The tap of each listener.
@@ -30,32 +33,37 @@ pub(crate) struct Recording {
 }
 
 impl Recording {
-    pub(crate) fn new(listeners: usize, samples: usize) -> Self {
+    pub(crate) fn new(listeners: usize, samples: usize) -> Result<Self> {
         // An odd number of cache lines keeps a listener's samples out of each other's sets.
         let stride = ((listeners + 1).div_ceil(4) | 1) * 4;
-        let readings = vec![Vec4::ZERO; stride * samples];
-        Self { readings, stride, taps: Arc::default(), axes: [0, 1, 2] }
+        let readings = Zeros::new(4 * stride * samples)?;
+        Ok(Self { readings, stride, taps: Arc::default(), axes: [0, 1, 2] })
     }
 
     pub(crate) fn samples(&self) -> usize {
-        self.readings.len() / self.stride
+        self.readings.as_slice().len() / (4 * self.stride)
     }
 
-    /// The samples of the solver's listeners from `16 * block` on.
-    pub(crate) fn block(&self, block: usize) -> Vec<Sample> {
-        let tap = |lane| self.taps.get(block * LANES + lane).map(|&tap| tap as usize);
-        let taps: [usize; LANES] = std::array::from_fn(|lane| tap(lane).unwrap_or(self.stride - 1));
-        let mut samples = vec![Sample::default(); self.samples()];
-        for (sample, readings) in samples.iter_mut().zip(self.readings.chunks_exact(self.stride)) {
-            for (quarter, &[a, b, c, d]) in taps.as_chunks().0.iter().enumerate() {
-                let lanes =
-                    Mat4::from_cols(readings[a], readings[b], readings[c], readings[d]).transpose();
+    /// Fills in the samples of the solver's listeners from `16 * block` on.
+    pub(crate) fn block(&self, block: usize, samples: &mut [Sample]) {
+        let [taps, next_taps] = [block, block + 1].map(|block| self.taps_of(block));
+        let all = self.readings.as_slice().as_chunks::<4>().0;
+        for (sample, readings) in samples.iter_mut().zip(all.chunks_exact(self.stride)) {
+            for (quarter, &taps) in taps.as_chunks::<4>().0.iter().enumerate() {
+                prefetch(readings[next_taps[4 * quarter]].as_ptr());
+                prefetch(readings[next_taps[4 * quarter + 3]].as_ptr());
+                let [a, b, c, d] = taps.map(|tap| Vec4::from_array(readings[tap]));
+                let lanes = Mat4::from_cols(a, b, c, d).transpose();
                 sample.pressure.as_chunks_mut().0[quarter] = lanes.x_axis.to_array();
                 for (axis, rises) in [lanes.y_axis, lanes.z_axis, lanes.w_axis].iter().enumerate() {
                     sample.gradient[self.axes[axis]].as_chunks_mut().0[quarter] = rises.to_array();
                 }
             }
         }
-        samples
+    }
+
+    fn taps_of(&self, block: usize) -> [usize; LANES] {
+        let tap = |lane| self.taps.get(block * LANES + lane).map(|&tap| tap as usize);
+        std::array::from_fn(|lane| tap(lane).unwrap_or(self.stride - 1))
     }
 }

@@ -16,7 +16,7 @@ pub(super) struct Layout {
     /// Where the pressures of the even and of the odd steps begin.
     pub fields: [usize; 2],
     /// Where the absorbing layer's filters for each axis begin. A cell has state only for the axes
-    /// that it damps: two floats, or three on axis 1, where a tile's edge may part a link's cells.
+    /// that it damps: three floats, or two on axis 2, where the cells of a link share its filter.
     pub layers: [usize; 3],
     total: usize,
 }
@@ -28,7 +28,7 @@ impl Layout {
         let plane = ((length / LANES * width) | 1) * LANES;
         let field = plane * height + 21 * LANES;
         let along = 2 * field;
-        let across = along + 2 * LANES * width * height;
+        let across = along + 3 * LANES * width * height;
         let upward = across + 3 * length * SLOTS * height;
         let total = upward + 2 * length * width * SLOTS;
         Self { size, plane, fields: [0, field], layers: [along, across, upward], total }
@@ -47,7 +47,7 @@ impl Layout {
 /// The memory of the state for a grid of this size, however large.
 pub(in crate::wave) fn state_bytes(size: [usize; 3]) -> f64 {
     let [length, width, height] = size.map(|count| count as f64);
-    let ends = 2.0 * LANES as f64 * width * height;
+    let ends = 3.0 * LANES as f64 * width * height;
     let layers = SLOTS as f64 * length * (3.0 * height + 2.0 * width);
     size_of::<f32>() as f64 * (2.0 * length * width * height + ends + layers)
 }

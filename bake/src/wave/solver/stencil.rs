@@ -18,13 +18,13 @@ pub(super) fn turned(position: usize, length: usize) -> usize {
 pub(super) struct Wall {
     pub keep: [f32; LANES],
     pub push: [f32; LANES],
-    /// For each axis, the lower and the upper link. Each is the upper half of a float, which is exact.
+    /// For each axis, minus the lower and the upper link, each exactly the upper half of a float.
     pub links: [[u32; LANES]; 3],
 }
 
 impl Wall {
     fn new(nodes: &[Node; LANES]) -> Self {
-        let half = |link: u8| f32::from(link).to_bits() >> 16;
+        let half = |link: u8| (-f32::from(link)).to_bits() >> 16;
         let pair = |Node { links, .. }, axis: usize| {
             half(links[2 * axis]) | half(links[2 * axis + 1]) << 16
         };

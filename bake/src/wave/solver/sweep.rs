@@ -38,7 +38,7 @@ pub(super) fn run(solver: &mut Solver, recording: &mut Recording) {
         tiling: Tiling::new(steps, &solver.kernel.stencil.reach, row_bytes),
         kicks: solver.sources.kicks(solver.steps..solver.steps + steps),
         sampled: (0..steps).map(|step| (step % stride == 0).then_some(step / stride)).collect(),
-        readings: recording.readings.as_mut_ptr(),
+        readings: recording.readings.as_ptr().cast(),
         stride: recording.stride,
     };
     sweep.tiling.run(|tile| flush_denormals(|| Turn(&sweep, tile).at(sweep.solver.width)));

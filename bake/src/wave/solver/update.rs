@@ -5,7 +5,7 @@
 
 #![allow(unsafe_code)]
 
-use super::layer::{Damping, Filter};
+use super::layer::Damping;
 use super::stencil::Wall;
 use crate::wave::Register;
 use crate::wave::{COURANT_SQUARED, LANES};
@@ -34,9 +34,15 @@ pub(super) struct Window<V> {
     centre: V,
 }
 
-/// The weights of one register's cells, by their place in a wall's vector.
-#[derive(Clone, Copy)]
-struct Weights<'a>(&'a Wall, usize);
+/// The flow into one register of cells, as its axes are added.
+struct Flow<V> {
+    centre: V,
+    /// From the lower and from the upper neighbours on the axes that are not damped. In air these
+    /// leave out the centre's own share.
+    plain: Option<[V; 2]>,
+    /// For each axis that is, the state and the input of the cell's filter, each with its weight.
+    damped: [Option<[[V; 2]; 2]>; 3],
+}
 
 impl<V: Register> Window<V> {
     #[inline(always)]
@@ -59,43 +65,24 @@ impl<V: Register, const ACROSS: bool, const UP: bool> Row<'_, V, ACROSS, UP> {
         window: &mut Window<V>,
         wall: Option<&Wall>,
     ) {
-        // The link into the first lane is outside the layer.
-        let mut rise = window.below.upper(window.centre, window.seam) - window.below;
         let mut lane = 0;
         while lane < LANES {
             let (Window { below, seam, centre }, here) = (*window, at.wrapping_add(lane));
             let beyond = if lane + V::COUNT < LANES { here.wrapping_add(V::COUNT) } else { next };
-            let weights = wall.map(|wall| Weights(wall, lane));
-            // SAFETY: the caller's promise.
+            // SAFETY: the caller's promise. The shell gives every row its neighbours.
             unsafe {
                 *window = Window::new(centre, V::load(self.now.add(beyond)));
-                let upper = centre.upper(window.centre, window.seam);
-                let along = if ENDS {
-                    let state = self.states[0].add(lane);
-                    let upper = self.ends.upper.lanes::<V>(lane).run(upper - centre, state);
-                    let lower = upper.lower(rise, rise.seam(upper));
-                    rise = upper;
-                    let filter = self.ends.centre.lanes::<V>(lane);
-                    filter.run(net(lower, upper, weights, 0), state.add(LANES))
-                } else {
-                    plain(centre.lower(below, seam), centre, upper, weights, 0)
-                };
-                let sideways = self.sideways(at, lane, centre, weights);
-                let upward = self.upward(at, lane, centre, weights);
-                // What takes longest comes last.
-                let flow = match (UP && !ENDS, ACROSS && !ENDS) {
-                    (true, _) => along + sideways + upward,
-                    (false, true) => along + upward + sideways,
-                    (false, false) => sideways + upward + along,
-                };
+                let along = [centre.lower(below, seam), centre.upper(window.centre, window.seam)];
+                let flow = self.flow::<ENDS>([at, lane], centre, along, wall);
                 let then = V::load(self.then.add(here));
                 let next = if let Some(Wall { keep, push, .. }) = wall {
                     let (keep, push) = (keep.as_ptr().add(lane), push.as_ptr().add(lane));
-                    then + V::load(push).mul_add(flow, V::load(keep) * (centre - then))
+                    let coasting = V::load(keep).mul_add(centre - then, then);
+                    V::load(push).mul_add(flow.total(), coasting)
                 } else {
                     let undamped = const { 3 - ENDS as u8 - ACROSS as u8 - UP as u8 };
                     let own = V::splat(2.0 - 2.0 * COURANT_SQUARED * f32::from(undamped));
-                    V::splat(COURANT_SQUARED).mul_add(flow, own.mul_sub(centre, then))
+                    flow.drive(own.mul_sub(centre, then))
                 };
                 next.store(self.then.add(here));
             }
@@ -103,94 +90,160 @@ impl<V: Register, const ACROSS: bool, const UP: bool> Row<'_, V, ACROSS, UP> {
         }
     }
 
-    /// The flow along axis 1.
+    /// What flows into the register at `lane` of the vector at `at`, given its neighbours in the row.
     ///
     /// # Safety
-    /// As for [`Self::update`]; `lane` is the start of a register in the vector at `at`.
+    /// As for [`Self::update`].
     #[inline(always)]
-    unsafe fn sideways(&self, at: usize, lane: usize, centre: V, weights: Option<Weights>) -> V {
+    unsafe fn flow<const ENDS: bool>(
+        &self,
+        [at, lane]: [usize; 2],
+        centre: V,
+        along: [V; 2],
+        wall: Option<&Wall>,
+    ) -> Flow<V> {
+        let mut flow = Flow { centre, plain: None, damped: [None; 3] };
         // SAFETY: the caller's promise. The shell gives every row its neighbours.
         unsafe {
             let now = self.now.add(at).add(lane);
-            let (lower, upper) = (V::load(now.sub(self.length)), V::load(now.add(self.length)));
-            if !ACROSS {
-                return plain(lower, centre, upper, weights, 1);
+            let links = |axis: usize| wall.map(|wall| wall.links[axis].as_ptr().add(lane).cast());
+            if ENDS {
+                let damping = self.ends.map(
+                    #[inline(always)]
+                    |all| V::load(all.as_ptr().add(lane)),
+                );
+                flow.damp(0, along, links(0), &damping, self.states[0].add(lane), None);
+            } else if wall.is_none() {
+                flow.add(along, None);
             }
-            let state = self.states[1].add(at.wrapping_mul(3)).add(lane);
-            let lower = self.across.lower.run(centre - lower, state);
-            let upper = self.across.upper.run(upper - centre, state.add(LANES));
-            self.across.centre.run(net(lower, upper, weights, 1), state.add(2 * LANES))
+            let sideways = [V::load(now.sub(self.length)), V::load(now.add(self.length))];
+            if ACROSS {
+                let state = self.states[1].add(at.wrapping_mul(3)).add(lane);
+                flow.damp(1, sideways, links(1), &self.across, state, None);
+            } else {
+                flow.add(sideways, links(1));
+            }
+            let upward = [V::load(now.sub(self.plane)), V::load(now.add(self.plane))];
+            if UP {
+                let state = self.states[2].add(at.wrapping_mul(2)).add(lane);
+                let shared = V::load(self.state_below.add(at.wrapping_mul(2)).add(lane));
+                flow.damp(2, upward, links(2), &self.up, state, Some(shared));
+            } else {
+                flow.add(upward, links(2));
+            }
+            if !ENDS && wall.is_some() {
+                flow.add(along, links(0));
+            }
         }
+        flow
     }
+}
 
-    /// The flow along axis 2.
+impl<V: Register> Flow<V> {
+    /// Adds an axis that is not damped.
     ///
     /// # Safety
-    /// As for [`Self::sideways`].
+    /// A register of a wall's `links` can be read.
     #[inline(always)]
-    unsafe fn upward(&self, at: usize, lane: usize, centre: V, weights: Option<Weights>) -> V {
-        // SAFETY: the caller's promise. The shell gives every row its neighbours.
-        unsafe {
-            let now = self.now.add(at).add(lane);
-            let (lower, upper) = (V::load(now.sub(self.plane)), V::load(now.add(self.plane)));
-            if !UP {
-                return plain(lower, centre, upper, weights, 2);
+    unsafe fn add(&mut self, [lower, upper]: [V; 2], links: Option<*const f32>) {
+        self.plain = Some(match (links, self.plain) {
+            (None, None) => [lower, upper],
+            (None, Some([below, above])) => [below + lower, above + upper],
+            (Some(links), sums) => {
+                // SAFETY: the caller's promise.
+                let [down, up] = unsafe { V::load(links) }.halves();
+                let (lower, upper) = (self.centre - lower, self.centre - upper);
+                match sums {
+                    None => [down * lower, up * upper],
+                    Some([below, above]) => [down.mul_add(lower, below), up.mul_add(upper, above)],
+                }
             }
-            let state = self.states[2].add(at.wrapping_mul(2)).add(lane);
-            // The plane below has already run the filter of the link that the two share.
-            let shared = V::load(self.state_below.add(at.wrapping_mul(2)).add(lane));
-            let lower = (self.up.lower.pass - self.up.lower.feed).mul_add(centre - lower, shared);
-            let upper = self.up.upper.run(upper - centre, state);
-            self.up.centre.run(net(lower, upper, weights, 2), state.add(LANES))
+        });
+    }
+
+    /// Adds an axis that is. If the cell below has run the filter of the link between the two,
+    /// `shared` is its state.
+    ///
+    /// # Safety
+    /// As for [`Self::add`]. A register can be read and written at `state` and in the next vector,
+    /// and in the one after if nothing is `shared`.
+    #[inline(always)]
+    unsafe fn damp(
+        &mut self,
+        axis: usize,
+        [lower, upper]: [V; 2],
+        links: Option<*const f32>,
+        &Damping { holds, feeds, ratio, gain }: &Damping<V>,
+        state: *mut f32,
+        shared: Option<V>,
+    ) {
+        let (lower, upper) = (self.centre - lower, self.centre - upper);
+        // SAFETY: the caller's promise, and the registers prove the instructions.
+        unsafe {
+            let upper = feeds[2].mul_add(hold(upper, holds[2], state), upper);
+            let held = if let Some(shared) = shared {
+                shared
+            } else {
+                hold(lower, holds[0], state.add(2 * LANES))
+            };
+            let lower = feeds[0].mul_add(held, lower);
+            let outflow = match links {
+                None => ratio.mul_add(lower, upper),
+                Some(links) => {
+                    let [down, up] = V::load(links).halves();
+                    (V::splat(0.0) - ratio).mul_sub(down * lower, up * upper)
+                }
+            };
+            let held = hold(outflow, holds[1], state.add(LANES));
+            self.damped[axis] = Some([[held, feeds[1]], [outflow, gain]]);
         }
     }
-}
 
-/// The flow along an axis that is not damped. In air it leaves out the centre's own share.
-#[inline(always)]
-fn plain<V: Register>(lower: V, centre: V, upper: V, weights: Option<Weights>, axis: usize) -> V {
-    match weights {
-        Some(_) => net(centre - lower, upper - centre, weights, axis),
-        None => lower + upper,
-    }
-}
-
-/// What flows in through a cell's two links on `axis`, given the rise of pressure along each.
-#[inline(always)]
-fn net<V: Register>(lower: V, upper: V, weights: Option<Weights>, axis: usize) -> V {
-    let Some(Weights(Wall { links, .. }, lane)) = weights else { return upper - lower };
-    // SAFETY: the registers prove the instructions, and `lane` is the start of one.
-    let [down, up] = unsafe { V::load(links[axis].as_ptr().add(lane).cast()) }.halves();
-    up.mul_sub(upper, down * lower)
-}
-
-impl<V: Register> Filter<V> {
-    /// # Safety
-    /// A register can be read and written at `state`.
+    /// Adds what it does in air to a pressure. What is known last comes last: a processor can keep
+    /// only some dozens of operations waiting, and that, not their number, sets the layer's pace.
     #[inline(always)]
-    unsafe fn run(&self, input: V, state: *mut f32) -> V {
-        // SAFETY: the caller's promise.
-        unsafe {
-            let held = self.hold * V::load(state);
-            self.feed.mul_add(input, held).store(state);
-            self.pass.mul_add(input, held)
+    fn drive(self, pressure: V) -> V {
+        let mut pressure = self.add_damped(0, pressure);
+        if let Some([below, above]) = self.plain {
+            // SAFETY: the registers prove the instructions.
+            pressure = unsafe { V::splat(COURANT_SQUARED) }.mul_add(below + above, pressure);
         }
+        self.add_damped(1, pressure)
     }
-}
 
-impl Filter<[f32; LANES]> {
-    /// # Safety
-    /// The processor runs `V`, and `lane` is the start of a register.
     #[inline(always)]
-    unsafe fn lanes<V: Register>(&self, lane: usize) -> Filter<V> {
-        // SAFETY: the caller's promise.
-        unsafe {
-            Filter {
-                pass: V::load(self.pass.as_ptr().add(lane)),
-                hold: V::load(self.hold.as_ptr().add(lane)),
-                feed: V::load(self.feed.as_ptr().add(lane)),
+    fn total(self) -> V {
+        // SAFETY: the registers prove the instructions.
+        let (zero, scale) = unsafe { (V::splat(0.0), V::splat(1.0 / COURANT_SQUARED)) };
+        let plain = if let Some([below, above]) = self.plain { below + above } else { zero };
+        if matches!(self.damped, [None, None, None]) {
+            return plain;
+        }
+        scale.mul_add(self.add_damped(1, self.add_damped(0, zero)), plain)
+    }
+
+    #[inline(always)]
+    fn add_damped(&self, part: usize, mut sum: V) -> V {
+        for axis in [2, 1, 0] {
+            if let Some(parts) = self.damped[axis] {
+                sum = parts[part][1].mul_add(parts[part][0], sum);
             }
         }
+        sum
+    }
+}
+
+/// Moves a filter's state on, and returns what it was.
+///
+/// # Safety
+/// A register can be read and written at `state`.
+#[inline(always)]
+unsafe fn hold<V: Register>(input: V, share: V, state: *mut f32) -> V {
+    // SAFETY: the caller's promise.
+    unsafe {
+        let held = V::load(state);
+        share.mul_add(held, input).store(state);
+        held
     }
 }
 
@@ -199,13 +252,10 @@ impl Damping<f32> {
     /// The processor runs `V`.
     #[inline(always)]
     pub(super) unsafe fn splat<V: Register>(&self) -> Damping<V> {
-        #[inline(always)]
-        unsafe fn filter<V: Register>(Filter { pass, hold, feed }: Filter<f32>) -> Filter<V> {
+        self.map(
+            #[inline(always)]
             // SAFETY: the caller's promise.
-            unsafe { Filter { pass: V::splat(pass), hold: V::splat(hold), feed: V::splat(feed) } }
-        }
-        let Self { lower, centre, upper } = *self;
-        // SAFETY: the caller's promise.
-        unsafe { Damping { lower: filter(lower), centre: filter(centre), upper: filter(upper) } }
+            |&value| unsafe { V::splat(value) },
+        )
     }
 }

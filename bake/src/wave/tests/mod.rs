@@ -47,7 +47,7 @@ fn level(signal: &[f32]) -> f32 {
 
 fn record(grid: &Grid, sources: &[Source], listeners: &[Vec3], steps: usize) -> Vec<Vec<[f32; 4]>> {
     let mut solver = Solver::new(grid, sources, listeners, 1).unwrap();
-    let mut recording = Recording::new(listeners.len(), steps);
+    let mut recording = Recording::new(listeners.len(), steps).unwrap();
     solver.advance(&mut recording);
     let mut heard = vec![vec![[0.0; 4]; steps]; listeners.len()];
     for (number, &listener) in solver.listeners().iter().enumerate() {
@@ -55,7 +55,9 @@ fn record(grid: &Grid, sources: &[Source], listeners: &[Vec3], steps: usize) -> 
         let values = |Sample { pressure, gradient: [x, y, z] }: &Sample| {
             [pressure, x, y, z].map(|values| values[lane])
         };
-        heard[listener as usize] = recording.block(number / LANES).iter().map(values).collect();
+        let mut samples = vec![Sample::default(); steps];
+        recording.block(number / LANES, &mut samples);
+        heard[listener as usize] = samples.iter().map(values).collect();
     }
     heard
 }

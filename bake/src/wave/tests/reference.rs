@@ -2,7 +2,7 @@
 
 use super::*;
 use crate::wave::grid::Cell;
-use crate::wave::solver::layer::{Filter, damping};
+use crate::wave::solver::layer::{Filter, filters};
 use ndarray::Array3;
 use sonobake_format::simd::Width;
 
@@ -13,11 +13,10 @@ fn solve(grid: &Grid, sources: &[Source], listeners: &[Vec3], steps: usize) -> V
     let courant = f64::from(COURANT_SQUARED).sqrt();
     let (mut now, mut before) = (Array3::<f64>::zeros(size), Array3::<f64>::zeros(size));
     let mut states = Array3::from_elem(size, [[0.0; 3]; 3]);
-    let filters = size.map(|n| (0..n).map(|at| damping(at, n)).collect::<Vec<_>>());
-    let run = |filter: Filter<f32>, input: f64, state: &mut f64| {
-        let held = f64::from(filter.hold) * *state;
-        *state = held + f64::from(filter.feed) * input;
-        f64::from(filter.pass) * input + held
+    let filters = size.map(|n| (0..n).map(|at| filters(at, n)).collect::<Vec<_>>());
+    let run = |filter: Filter, input: f64, state: &mut f64| {
+        let before = std::mem::replace(state, f64::from(filter.hold) * *state + input);
+        f64::from(filter.pass) * (input + f64::from(filter.feed) * before)
     };
     let mut heard = vec![Vec::new(); listeners.len()];
     for step in 0..steps {
@@ -38,14 +37,13 @@ fn solve(grid: &Grid, sources: &[Source], listeners: &[Vec3], steps: usize) -> V
                 continue;
             }
             for (axis, [lower, centre, upper]) in states[cell].iter_mut().enumerate() {
-                let damping = filters[axis][cell[axis]];
+                let [down, own, up] = filters[axis][cell[axis]];
                 let inflow = |side: usize, filter, state| {
                     let fall = now[grid.frame.neighbour(cell, side).unwrap()] - now[cell];
                     f64::from(node.links[side]) / 16.0 * run(filter, fall, state)
                 };
-                let net = inflow(2 * axis, damping.lower, lower)
-                    + inflow(2 * axis + 1, damping.upper, upper);
-                flows[cell] += run(damping.centre, net, centre);
+                let net = inflow(2 * axis, down, lower) + inflow(2 * axis + 1, up, upper);
+                flows[cell] += run(own, net, centre);
             }
             let (volume, loss) = (node.volume(), 0.5 * courant * node.loss());
             let driven = 2.0 * volume * now[cell] + courant * courant * flows[cell];
@@ -88,11 +86,13 @@ fn threads_widths_and_the_length_of_a_recording_change_no_byte() {
         pool.install(|| {
             let (grid, sources, listeners) = yard(vec3(12.0, 2.5, 11.0));
             let mut solver = Solver::new(&grid, &sources, &listeners, 3).unwrap().at_width(width);
-            let mut recording = Recording::new(listeners.len(), samples);
+            let mut recording = Recording::new(listeners.len(), samples).unwrap();
+            let mut block = vec![Sample::default(); samples];
             let mut values = Vec::new();
             for _ in 0..70 / samples {
                 solver.advance(&mut recording);
-                for Sample { pressure, gradient } in &recording.block(1) {
+                recording.block(1, &mut block);
+                for Sample { pressure, gradient } in &block {
                     values.extend(pressure.iter().chain(gradient.as_flattened()));
                 }
             }
