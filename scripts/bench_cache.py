@@ -1,54 +1,80 @@
-"""What a second bake costs, and what a second thread gains.
+"""What a second bake costs, what a killed one has left to do, and what a second thread gains.
 
-    python3 scripts/bench_cache.py
+    python3 scripts/bench_cache.py [again] [killed]
 
-Exits with 1 if an unchanged scene takes 5% of its first bake, or two threads gain under 1.7 times.
+Exits with 1 if a target is missed.
 """
 
-import json
-import statistics
+import shutil
 import subprocess
 import sys
 import tempfile
 import time
 from pathlib import Path
+from statistics import median
 
-from measure import ROOT, build, in_turns, print_table, spread
+import plans
+from measure import ROOT, Baker, in_turns, print_table, spread
 
 ROUNDS = 3
 
 
-def compare(program: Path, name: str, folder: Path) -> tuple[list[str], bool]:
-    def bake(*flags: str | Path) -> float:
-        scene, started = ROOT / "scenes" / name / "scene.toml", time.perf_counter()
-        command = [program, "bake", scene, "-o", folder / "level.pack", "--json", *flags]
-        summary = json.loads(subprocess.run(command, check=True, capture_output=True).stdout)
-        assert summary["jobs_cached"] in (0, summary["jobs"])
-        return time.perf_counter() - started
+def example(name: str) -> Path:
+    return ROOT / "scenes" / name / "scene.toml"
 
-    caches = (folder / f"{name}-{turn // 2}" for turn in range(2 * ROUNDS))
-    runs = {
-        "one": lambda: bake("--threads", "1", "--no-cache"),
-        "two": lambda: bake("--threads", "2", "--cache", next(caches)),
-        "again": lambda: bake("--threads", "2", "--cache", next(caches)),
-    }
-    one, two, again = in_turns(runs, ROUNDS).values()
-    gain = statistics.median(one) / statistics.median(two)
-    share = statistics.median(again) / statistics.median(two)
-    row = [name, spread(one), spread(two), f"{gain:.2f}", spread(again), f"{share:.1%}"]
-    return row, gain >= 1.7 and share < 0.05
+
+def again(baker: Baker) -> bool:
+    def row(name: str, scene: str | Path) -> tuple[list[str], bool]:
+        def bake(threads: int, is_cached: bool) -> float:
+            if not is_cached:
+                shutil.rmtree(baker.folder / "cache", ignore_errors=True)
+            done = baker.bake(scene, "--quality=draft", f"--threads={threads}", "--cache", "cache")
+            assert done.summary["jobs_cached"] == is_cached * done.summary["jobs"]
+            return done.seconds
+
+        runs = {
+            "one": lambda: bake(1, False),
+            "two": lambda: bake(2, False),
+            "again": lambda: bake(2, True),
+        }
+        one, two, cached = in_turns(runs, ROUNDS).values()
+        gain, share = median(one) / median(two), median(cached) / median(two)
+        cells = [spread(one), spread(two), f"{gain:.2f}", spread(cached, 3), f"{share:.1%}"]
+        return [name, *cells], share < 0.05 and gain >= 1.7
+
+    print(f"Drafts, which are the hardest case. The whole command's seconds, in {ROUNDS} turns.\n")
+    rows = [row(name, example(name)) for name in ("two-rooms", "fourteen-rooms", "riverhouse")]
+    rows.append(row("35 rooms", plans.grid_of_rooms(7, 5)))
+    head = ["Scene", "One thread", "Two threads", "Gain", "Again, from the cache", "Share"]
+    print_table(head, (cells for cells, _ in rows))
+    return all(is_met for _, is_met in rows)
+
+
+def killed(baker: Baker) -> bool:
+    scene, pack = example("riverhouse"), baker.folder / "level.pack"
+    whole, reference = baker.bake(scene, "--cache", "whole"), pack.read_bytes()
+    pack.unlink()
+    command = [baker.program, "bake", scene, "-o", pack, "--cache", baker.folder / "half"]
+    with subprocess.Popen(command, stderr=subprocess.DEVNULL) as bake:
+        time.sleep(whole.seconds / 2)
+        bake.kill()
+    rest = baker.bake(scene, "--cache", "half")
+    is_same = pack.read_bytes() == reference
+    print(
+        f"The river house bakes in {whole.seconds:.1f} s. Killed halfway, it takes another "
+        f"{rest.seconds:.1f} s, and gives {'the same' if is_same else 'OTHER'} bytes.\n"
+    )
+    return is_same and rest.seconds < whole.seconds
 
 
 def main() -> int:
-    program = build()
-    print(f"The whole command's seconds: the median of {ROUNDS} turns, and their range.\n")
+    parts = {part.__name__: part for part in (again, killed)}
+    if set(sys.argv[1:]) - set(parts):
+        sys.exit(__doc__)
     with tempfile.TemporaryDirectory() as folder:
-        results = [
-            compare(program, name, Path(folder)) for name in ("riverhouse", "fourteen-rooms")
-        ]
-    head = ["Scene", "One thread", "Two threads", "Gain", "Again, from the cache", "Share"]
-    print_table(head, (row for row, _ in results))
-    return 0 if all(is_met for _, is_met in results) else 1
+        baker = Baker(Path(folder))
+        met = [parts[name](baker) for name in sys.argv[1:] or parts]
+    return 0 if all(met) else 1
 
 
 if __name__ == "__main__":

@@ -1,11 +1,15 @@
 """What the benchmarks share: building, taking turns, and printing tables. It needs no package."""
 
+import json
 import os
 import statistics
 import subprocess
+import sys
+import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 Result = TypeVar("Result")
 
@@ -24,6 +28,38 @@ def build(example: str | None = None) -> Path:
     subprocess.run(command, check=True, cwd=ROOT)
     folder = TARGET / ("debug" if PROFILE == "dev" else PROFILE)
     return folder / "examples" / example if example else folder / "sonobake"
+
+
+@dataclass
+class Bake:
+    summary: dict[str, Any]
+    seconds: float
+
+
+class Baker:
+    """Runs the command in a scratch folder."""
+
+    def __init__(self, folder: Path) -> None:
+        self.program, self.folder = build(), folder
+
+    def run(self, *words: str) -> str:
+        command = [str(self.program), *words]
+        done = subprocess.run(command, cwd=self.folder, capture_output=True, text=True, check=False)
+        if done.returncode != 0:
+            sys.exit(done.stderr)
+        return done.stdout
+
+    def json(self, *words: str) -> dict[str, Any]:
+        return dict(json.loads(self.run(*words, "--json")))
+
+    def bake(self, scene: str | Path, *flags: str) -> Bake:
+        """Bakes a scene's file or text into level.pack, with no cache unless one is named."""
+        if isinstance(scene, str):
+            (self.folder / "scene.toml").write_text(scene)
+            scene = Path("scene.toml")
+        cache, started = [] if "--cache" in flags else ["--no-cache"], time.perf_counter()
+        summary = self.json("bake", str(scene), "-o", "level.pack", *cache, *flags)
+        return Bake(summary, time.perf_counter() - started)
 
 
 def cores() -> int:
