@@ -1,7 +1,7 @@
 //! Every reverberator's single response, measured as a room's would be.
 
 use sonobake::{Analysis, ECHO_DENSITY_STEP_S, analyze};
-use sonobake_runtime::{Bands, Layout, Reverb, ReverbKind, Reverberator};
+use sonobake_runtime::{Bands, DecayBlock, Layout, Reverb, ReverbKind, Reverberator, Slope};
 use std::ops::RangeInclusive;
 
 /// The octaves from 250 Hz to 4 kHz.
@@ -76,6 +76,30 @@ fn one_response_has_the_asked_decay_and_level_and_is_dense_and_even() {
     let uneven = [faults(5.0, VAULT, 48_000), faults(3.2, PANELLED, 48_000)];
     let faults = [even.concat(), halls.concat(), uneven.concat()].concat();
     assert!(faults.is_empty(), "{}", faults.join("\n"));
+}
+
+/// A panelled room beside a hall: its own bass decays with a gentle bend, and the hall rings on far
+/// under its other bands.
+#[test]
+fn a_faint_second_slope_is_played_beside_a_bent_bass() {
+    let near = Slope::new([1.0, 1.0, 0.74, 0.52, 0.44, 0.38, 0.32, 0.27], [0.0; 8]);
+    let far = Slope::new(
+        [1.5, 1.5, 2.3, 1.9, 1.9, 1.8, 1.3, 0.8],
+        [-7.0, -7.0, -27.0, -23.0, -23.0, -22.0, -21.0, -21.0],
+    );
+    let profile = std::array::from_fn(|index| {
+        let (mut block, [a, b]) = (DecayBlock::default(), [near, far].map(|s| s.energy_in(index)));
+        block.energy = std::array::from_fn(|band| a[band] + b[band]);
+        block
+    });
+    let asked = Reverb::from_profile(&profile, 0.0, 4.0);
+    for &kind in ReverbKind::ALL {
+        let heard = measure(kind, 48_000, &asked);
+        let late = |band: usize| heard.bands[band].t30_s.unwrap() / asked.t30_s[band] - 1.0;
+        let errors: Vec<f32> = (3..=6).map(late).collect();
+        println!("{kind:?}: {errors:+.3?}");
+        assert!(errors.iter().all(|error| error.abs() < 0.1), "{kind:?}: {errors:+.3?}");
+    }
 }
 
 #[test]

@@ -50,8 +50,9 @@ impl<'a, V: Octet> Samples<'a, V> {
         for (per_neper, &depth_db) in
             points.per_neper[..count].iter_mut().zip(&curves.depth_db[1..])
         {
-            // The top of the curve sets the clarity, and the bottom is the noisiest.
-            let tolerance_db = depth_db * 0.025 + 0.7;
+            // The top of the curve sets the clarity, and the first 35 dB its T30. The rest is
+            // the noisiest, and may hold a third decay.
+            let tolerance_db = depth_db * 0.02 + (depth_db - 35.0).above(0.0) * 0.25 + 0.7;
             *per_neper =
                 depth_db.below(V::splat(DEEPEST_DB)) & (V::splat(DB_PER_NEPER) / tolerance_db);
         }
@@ -79,9 +80,16 @@ impl<'a, V: Octet> Samples<'a, V> {
     }
 
     /// The best two decays for the bands in a mask, and the sum of the squares of their errors.
+    /// It starts from `held`, if there is one, and keeps its shares.
     #[inline(always)]
-    pub(super) fn fit(&self, t30_s: V, wanted: V) -> (TwoDecays<V>, V) {
-        let (mut guess, mut damping) = (self.first_guess(t30_s), V::splat(0.3));
+    pub(super) fn fit(&self, t30_s: V, wanted: V, held: Option<TwoDecays<V>>) -> (TwoDecays<V>, V) {
+        let (mut guess, stiffness) = match held {
+            Some(TwoDecays { shares, rates }) => {
+                (Points(ln(shares[1] / shares[0]), ln(rates[0]), ln(rates[1])), V::splat(1e9))
+            }
+            None => (self.first_guess(t30_s), V::splat(0.0)),
+        };
+        let mut damping = V::splat(0.3);
         let none = Guess::splat(glam::Vec3::ZERO);
         let squares = V::splat(f32::INFINITY);
         let mut best = Misfit { squares, gradient: none, diagonal: none, across: none };
@@ -98,7 +106,7 @@ impl<'a, V: Octet> Samples<'a, V> {
                 diagonal: misfit.diagonal.or_else(is_better, best.diagonal),
                 across: misfit.across.or_else(is_better, best.across),
             };
-            let step = best.step(damping);
+            let step = best.step(Points(damping + stiffness, damping, damping));
             let moves = wanted & V::splat(LEAST_GAIN).up_to(step.dot(best.gradient));
             if moves.bits() == 0 {
                 break;
@@ -163,8 +171,8 @@ impl<'a, V: Octet> Samples<'a, V> {
 impl<V: Octet> Misfit<V> {
     /// Solves the damped normal equations, by their cofactors.
     #[inline(always)]
-    fn step(&self, damping: V) -> Guess<V> {
-        let Points(xx, yy, zz) = self.diagonal + Points(damping, damping, damping);
+    fn step(&self, damping: Guess<V>) -> Guess<V> {
+        let Points(xx, yy, zz) = self.diagonal + damping;
         let Points(yz, xz, xy) = self.across;
         let first = Points(yy * zz - yz * yz, xz * yz - xy * zz, xy * yz - xz * yy);
         let second = Points(first.1, xx * zz - xz * xz, xy * xz - xx * yz);

@@ -21,8 +21,8 @@ const DIRECTION_WEIGHT: f32 = 0.15;
 /// Decays that are less far apart than this are one decay, read differently.
 const SAME_DECAY: f32 = 0.05;
 
-/// Where a slope has less than this share, -15 dB, both of its band and of its own loudest band, it
-/// holds mostly what its filter lets in from louder bands. That must not ring longer than they do.
+/// Where a slope has less than this share, -15 dB, both of its band and of its own loudest band
+/// within two octaves, it holds mostly what its filter lets in from there. That must not ring longer.
 const DROWNED: f32 = 0.03;
 
 /// One slope of one source.
@@ -63,10 +63,14 @@ impl Want {
             let nearest = (0..BANDS).filter(rings).min_by_key(|other| other.abs_diff(band))?;
             *t60_s = slope.t60_s[nearest].clamp(T60_RANGE_S[0], T60_RANGE_S[1]);
         }
-        let loudest = (0..BANDS).max_by(|&a, &b| energy[a].total_cmp(&energy[b]))?;
-        let rival = |band: usize| energy[loudest].min(db_to_energy(reverb.level_db[band]));
-        for band in (0..BANDS).filter(|&band| energy[band] < DROWNED * rival(band)) {
-            t60_s[band] = t60_s[band].min(t60_s[loudest]);
+        for band in 0..BANDS {
+            let near = band.saturating_sub(2)..BANDS.min(band + 3);
+            let loudest = near.max_by(|&a, &b| energy[a].total_cmp(&energy[b]))?;
+            let is_drowned_by = |rival: f32| energy[band] < DROWNED * rival;
+            if is_drowned_by(energy[loudest]) && is_drowned_by(db_to_energy(reverb.level_db[band]))
+            {
+                t60_s[band] = t60_s[band].min(t60_s[loudest]);
+            }
         }
         let directions = ZONE_BANDS.map(|bands| {
             let each = bands.clone().map(|band| mean_direction(&reverb.harmonics[band]));
