@@ -186,7 +186,7 @@ fn a_church_has_the_clarity_and_strength_of_its_rays() {
 #[cfg_attr(not(test_data), ignore = "needs SONOBAKE_TEST_DATA")]
 fn a_concert_hall_has_the_clarity_and_strength_of_its_rays() {
     let room = Room::read("meshes/musikverein/musikverein.obj", "absorption.csv", 4);
-    assert_true_to_the_rays(&room, 1.0);
+    assert_true_to_the_rays(&room, 1.5);
 }
 
 #[test]

@@ -1,21 +1,23 @@
 //! Finds the rays that are worth splitting, from what earlier rays have shown.
 //!
-//! A ray that is mirrored along a corridor, or to and fro over a hall, meets few faces, and soon
-//! carries many times what others of its age do. A handful of them then make the whole tail, and
-//! whether each happens to scatter decides its decay time. Halving such a ray adds no bias.
+//! A ray that is mirrored along a corridor meets few faces, and one that skims over a carpet meets
+//! only hard ones. Each soon carries many times what others of its age do. A handful of them then
+//! make the whole tail, and their luck decides its decay time. Halving such a ray adds no bias.
 
 use sonobake_format::decay::{BLOCKS, block_at, block_start_s};
+use sonobake_format::quick::{exp, ln};
 use sonobake_format::units::SPEED_OF_SOUND;
 
 use super::flight::Flight;
 use crate::scene::Strikes;
 use crate::stream::{RaySet, each_ray};
 
-/// A segment is long if it is this many times the mean free path at its age.
-const LONG: f32 = 3.0;
-
-/// A ray on a long segment is split if it carries more than the mean ray of its age, to this power.
+/// A ray is split if it carries `HEAVY` times what the mean ray of its age does, to this power.
 const POWER: f32 = 0.85;
+const HEAVY: f32 = 4.0;
+
+/// On a segment of this many mean free paths it is likely to stay ahead, and once is enough.
+const LONG: f32 = 3.0;
 
 /// Nothing is resolved below this energy, -50 dB.
 const DEEPEST: f32 = 1e-5;
@@ -54,10 +56,11 @@ impl Census {
             let block = block_at((flight.length[ray] + 0.5 * metres) / SPEED_OF_SOUND);
             let [energies, moments] = &mut self.blocks[block];
             (*energies, *moments) = (*energies + energy, *moments + energy * metres);
-            if metres * *energies > LONG * *moments {
-                let width_m = (block_start_s(block + 1) - block_start_s(block)) * SPEED_OF_SOUND;
-                let mean = (*moments / (self.rays * width_m)).max(DEEPEST);
-                heavy |= RaySet::from(energy > libm::powf(mean, POWER)) << ray;
+            let width_m = (block_start_s(block + 1) - block_start_s(block)) * SPEED_OF_SOUND;
+            let mean = (*moments / (self.rays * width_m)).max(DEEPEST);
+            let times = if metres * *energies > LONG * *moments { 1.0 } else { HEAVY };
+            if energy > times * mean {
+                heavy |= RaySet::from(energy > times * exp(POWER * ln(mean))) << ray;
             }
         }
         heavy

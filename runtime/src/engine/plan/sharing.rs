@@ -13,6 +13,7 @@ use crate::dsp::{LANES, Lanes};
 use crate::output::beam;
 use crate::reverb::Widener;
 use glam::Vec3;
+use sonobake_format::bands::BAND_1KHZ;
 use sonobake_format::harmonics::order_of;
 use std::collections::BTreeMap;
 
@@ -23,6 +24,10 @@ const ALIKE: f32 = 0.03;
 /// for rooms that are really different.
 const SCARCITY: f32 = 1.28;
 const PLENTY: usize = 4;
+
+/// Slopes within this share of a slope's loudness, 6 dB, are its peers. Where they outnumber the
+/// tails that are left, they mask each other, and the tails are spread evenly over all decays.
+const PEER_SHARE: f32 = 0.25;
 
 /// The tail that a slope already feeds seems this much nearer, so that it does not flit.
 const LOYALTY: f32 = 0.6;
@@ -50,11 +55,17 @@ struct Seat {
 pub(super) struct Sharing {
     seats: Vec<Seat>,
     queue: Vec<Claim>,
+    /// How far the longest decay at 1 kHz lies from the shortest.
+    span: f32,
 }
 
 impl Sharing {
     pub(super) fn new(tails: usize) -> Self {
-        Self { seats: (0..tails).map(|_| Seat::default()).collect(), queue: Vec::with_capacity(2) }
+        Self {
+            seats: (0..tails).map(|_| Seat::default()).collect(),
+            span: 0.0,
+            queue: Vec::with_capacity(2),
+        }
     }
 
     /// Gives every slope a tail, and says what each tail is to do.
@@ -70,7 +81,8 @@ impl Sharing {
             let claim = self.queue[turn];
             let Some(source) = sources.get_mut(&claim.owner) else { continue };
             let want = &mut source.memory.wants[usize::from(claim.part)];
-            let tail = self.choose(want, ringing);
+            let is_peer = |other: &Claim| other.loudness() > PEER_SHARE * claim.loudness();
+            let tail = self.choose(want, self.queue[turn..].partition_point(is_peer), ringing);
             self.seats[tail].admit(want, claim.loudness());
             want.tail = Some(tail);
         }
@@ -85,20 +97,24 @@ impl Sharing {
     fn line_up(&mut self, sources: &BTreeMap<SourceId, Source>) {
         self.queue.clear();
         self.seats.iter_mut().for_each(|seat| (seat.is_taken, seat.held) = (false, None));
+        let (mut shortest, mut longest) = (f32::MAX, f32::MIN);
         for (&id, source) in sources {
             for (slope, want) in source.memory.wants.iter().enumerate() {
                 let loudness =
                     (source.emitted_power() * want.energy.iter().sum::<f32>()).max(1e-30);
                 self.queue.push(Claim::new(loudness, id, slope));
+                shortest = shortest.min(want.decay[BAND_1KHZ]);
+                longest = longest.max(want.decay[BAND_1KHZ]);
                 if let Some(seat) = want.tail.map(|tail| &mut self.seats[tail]) {
                     seat.held = Some(seat.held.unwrap_or(0.0).max(loudness));
                 }
             }
         }
         self.queue.sort_unstable();
+        self.span = longest - shortest;
     }
 
-    fn choose(&mut self, want: &Want, ringing: u32) -> usize {
+    fn choose(&mut self, want: &Want, peers: usize, ringing: u32) -> usize {
         let seats = || self.seats.iter().enumerate();
         let unlike = |tail: usize, seat: &Seat| {
             let loyalty = if want.tail == Some(tail) { LOYALTY } else { 1.0 };
@@ -108,7 +124,9 @@ impl Sharing {
         let nearest = least(taken().map(|(tail, seat)| (tail, unlike(tail, seat))));
         let scarcity = taken().count().saturating_sub(PLENTY) * (LANES - PLENTY)
             / self.seats.len().saturating_sub(PLENTY).max(1);
-        let alike = ALIKE * SCARCITY.powi(scarcity as i32);
+        let is_crowded = peers + taken().count() > self.seats.len().max(PLENTY);
+        let even = if is_crowded { self.span / LANES as f32 } else { 0.0 };
+        let alike = (ALIKE * SCARCITY.powi(scarcity as i32)).max(even);
         // Leaving a tail of one's own takes a closer likeness than joining from nowhere.
         let own = want.tail.filter(|&tail| {
             !self.seats[tail].is_taken && apart(&want.decay, &self.seats[tail].origin) < REACH
