@@ -13,7 +13,7 @@ const TOLERANCE: (f32, f32) = (0.05, 0.004);
 
 /// Its centre time may be off by this many seconds, and this share of itself. In a long decay, a
 /// curve that is a little off all along would otherwise move it by more than can be heard.
-const CENTRE_TOLERANCE: (f32, f32) = (0.002, 0.005);
+const CENTRE_TOLERANCE: (f32, f32) = (0.001, 0.003);
 
 /// A curve may be off by this many times the variance of its own noise.
 const NOISE_ALLOWED: f32 = 5.0;
