@@ -11,7 +11,7 @@ RATE = 16_000
 
 
 def responses() -> NDArray[np.float64]:
-    """Measurement m has 1 + m/32 at sample 2 + m % 5 on the left, and 1 at 9 - m % 7 on the right."""
+    """One click at each ear, whose time and size tell the measurement."""
     samples = np.zeros((len(PLACES), 2, 13))
     for m in range(len(PLACES)):
         samples[m, 0, 2 + m % 5], samples[m, 1, 9 - m % 7] = 1 + m / 32, 1
