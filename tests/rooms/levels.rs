@@ -1,7 +1,7 @@
 //! The example levels, and what a bake says of itself.
 
 use crate::model::{Point, total_db};
-use crate::support::{Folder, repository};
+use crate::support::{Folder, data, repository};
 use crate::{assert_within, percent, room};
 use sonobake_runtime::{Emitter, Lookup, SourceParameters};
 
@@ -59,22 +59,49 @@ fn swapping_source_and_listener_keeps_the_level_however_the_doors_stand() {
     assert_within("swapping the ends, in dB", 1.0, errors);
 }
 
+/// A pack states the errors of the band that another seed would move most.
+fn assert_honest(mut seeds: [Lookup; 2], pairs: impl Iterator<Item = (Point, Point)>) {
+    let (mut squares, mut count) = ([[0.0; 6]; 2], 0.0);
+    for (listener, source) in pairs {
+        let [a, b] = seeds.each_mut().map(|lookup| hear(lookup, listener, source).reverb);
+        for band in 1..7 {
+            let level = a.level_db[band] - b.level_db[band];
+            let t30 = (a.t30_s[band] / b.t30_s[band]).ln();
+            squares[0][band - 1] += (level / a.level_error_db.hypot(b.level_error_db)).powi(2);
+            squares[1][band - 1] += (t30 / a.t30_error.hypot(b.t30_error)).powi(2);
+        }
+        count += 1.0;
+    }
+    let doublings =
+        squares.map(|sums| (sums.into_iter().fold(0.0, f32::max) / count).sqrt().log2());
+    assert_within("the scatter against the stated errors, in doublings", 1.0, doublings);
+}
+
 #[test]
 fn another_seed_moves_a_pack_by_about_the_error_that_it_states() {
-    let [mut first, mut second] = [1, 2].map(|seed| {
+    let seeds = [1, 2].map(|seed| {
         let folder = Folder::new();
         assert!(bake(&folder, "one-key-a-room.toml", seed) <= 100_000);
         folder.lookup()
     });
-    let (mut squares, mut count) = ([0.0; 2], 0.0);
-    for (listener, source) in pairs() {
-        let [a, b] = [&mut first, &mut second].map(|lookup| hear(lookup, listener, source).reverb);
-        let level = (a.level_db[4] - b.level_db[4]) / a.level_error_db.hypot(b.level_error_db);
-        let t30 = (a.t30_s[4] / b.t30_s[4]).ln() / a.t30_error.hypot(b.t30_error);
-        (squares, count) = ([squares[0] + level * level, squares[1] + t30 * t30], count + 1.0);
-    }
-    let doublings = squares.map(|sum: f32| (sum / count).sqrt().log2());
-    assert_within("the scatter against the stated errors, in doublings", 1.0, doublings);
+    assert_honest(seeds, pairs());
+}
+
+/// Its seats and carpet leave the middle bands to the few rays that stay up among hard walls.
+#[test]
+#[cfg_attr(not(test_data), ignore = "needs SONOBAKE_TEST_DATA")]
+fn the_stated_error_holds_in_a_church_of_unlike_materials() {
+    let seeds = [1, 2].map(|seed| {
+        let folder = Folder::new();
+        folder.write(
+            "a.obj",
+            std::fs::read(data().join("meshes/ctk_church/ctk_church.obj")).unwrap(),
+        );
+        folder.ok(&format!("bake a.obj -o level.pack --no-cache --quality draft --seed {seed}"));
+        folder.lookup()
+    });
+    let keys: Vec<Point> = seeds[0].keys().collect();
+    assert_honest(seeds, keys.iter().flat_map(|&a| keys.iter().map(move |&b| (a, b))));
 }
 
 #[test]

@@ -6,6 +6,7 @@
 
 use super::draft::Draft;
 use super::sample::{Depths, Sample};
+use super::scatter::stated_errors;
 use rayon::prelude::*;
 use sonobake_format::bands::BANDS;
 use sonobake_format::decay::{BLOCKS, SILENT_PROFILE, block_start_s};
@@ -34,7 +35,7 @@ struct Entry {
     members: Vec<usize>,
 }
 
-/// Gives every draft an envelope, and returns the envelopes. The first is for pairs with no tail.
+/// Gives every draft an envelope and its errors, and returns the envelopes. The first is for pairs with no tail.
 pub(super) fn share(drafts: &mut [&mut Draft], nodes: usize) -> Vec<Envelope> {
     let mut book = gather(drafts, nodes);
     book.sort_by_cached_key(|entry| entry.members.iter().min().copied());
@@ -44,7 +45,13 @@ pub(super) fn share(drafts: &mut [&mut Draft], nodes: usize) -> Vec<Envelope> {
     let means = book.par_iter().map(|entry| {
         mean(entry.members.iter().filter_map(|&member| drafts[member].sample.as_ref()), entry.error)
     });
-    rayon::iter::once(Envelope::of(&SILENT_PROFILE)).chain(means).collect()
+    let envelopes: Vec<_> = rayon::iter::once(Envelope::of(&SILENT_PROFILE)).chain(means).collect();
+    drafts.par_iter_mut().for_each(|Draft { pair, sample, .. }| {
+        if let Some(sample) = sample {
+            pair.set_relative_errors(stated_errors(sample, &envelopes[pair.envelope as usize]));
+        }
+    });
+    envelopes
 }
 
 fn gather(drafts: &mut [&mut Draft], nodes: usize) -> Vec<Entry> {
@@ -62,10 +69,9 @@ fn gather(drafts: &mut [&mut Draft], nodes: usize) -> Vec<Entry> {
     let (mut book, mut used_by) = (Vec::<Entry>::new(), vec![Vec::<usize>::new(); nodes]);
     for (error, index) in order {
         let own_db = level_db(drafts[index]);
-        let Draft { nodes, pair, sample: Some(sample), .. } = drafts[index] else { continue };
+        let Draft { nodes, sample: Some(sample), .. } = drafts[index] else { continue };
         let nodes = nodes.map(|node| node as usize);
         let leeway = 1.0 + (loudest_db[nodes[0]].min(loudest_db[nodes[1]]) - own_db) / LEEWAY_DB;
-        pair.set_relative_errors([error, sample.t30_error(leeway)]);
         let gauge = sample.gauge(leeway);
         let is_full = book.len() + 1 == MAX_ENVELOPES;
         let tried = nodes.iter().flat_map(|&node| used_by[node].iter().rev().take(CANDIDATES));
@@ -95,7 +101,7 @@ fn mean<'a>(members: impl Iterator<Item = &'a Sample>, least_error: f32) -> Enve
         let trust = (least_error / sample.level_error()).powi(2);
         let mut lasts = sample.envelope.0[0].map(|_| 1.0);
         for (block, codes) in sample.envelope.0.iter().enumerate() {
-            let weight = trust / sample.errors[block].powi(2);
+            let weight = trust / sample.scatters[0].errors[block].powi(2);
             for band in 0..BANDS {
                 let share = 1.0 - quick::exp(-Envelope::fall(codes[band]));
                 arriving[block][band] += lasts[band] * weight * share;

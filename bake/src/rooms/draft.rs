@@ -4,11 +4,14 @@ use super::AUDIBLE;
 use super::hearing::Heard;
 use super::mirrors::Found;
 use super::sample::Sample;
+use super::scatter::Scatter;
 use super::tally::{TILT_BANDS, Tally, span_of};
 use glam::Vec3;
 use sonobake_format::bands::{BANDS, Bands};
 use sonobake_format::decay::{SILENT_PROFILE, add_delayed, total_energy};
-use sonobake_format::rooms::{Bearings, ImageSource, LevelCode, Pair, Plane, Route, SPANS};
+use sonobake_format::rooms::{
+    Bearings, Envelope, ImageSource, LevelCode, Pair, Plane, Route, SPANS,
+};
 use sonobake_format::space::Doors;
 use sonobake_format::units::{NEAREST_M, SPEED_OF_SOUND, db_to_energy};
 use std::array::from_fn;
@@ -71,7 +74,8 @@ impl Setting<'_> {
             }
         }
         if nodes[0] == nodes[1] {
-            tally.variance.iter_mut().for_each(|variance| *variance *= 2.0);
+            let variances = tally.variance.iter_mut().chain(&mut tally.variance_at_1khz);
+            variances.for_each(|variance| *variance *= 2.0);
         }
         images.sort_by_key(|image| image.route);
         images.dedup_by_key(|image| image.route);
@@ -133,7 +137,9 @@ fn describe(tally: &Tally, other: u32) -> (Pair, Option<Sample>) {
     pair.set_gap_s(tally.first_s);
     let mut profile = SILENT_PROFILE;
     add_delayed(&mut profile, &since_straight, -pair.gap_s());
-    let sample = Sample::new(&profile, &tally.still_to_come(), pair.gap_s());
+    let curves = [tally.still_to_come(), tally.still_to_come_at_1khz()];
+    let scatters = curves.map(|curve| Scatter::new(&curve, pair.gap_s()));
+    let sample = Sample { envelope: Envelope::of(&profile), scatters };
     let coarseness =
         [0.04, 0.15].iter().fold(1, |step, &e| step << u8::from(sample.level_error() > e));
     pair.bearings = from_fn(|end| Bearings::of(bearings(tally, end), coarseness));

@@ -3,8 +3,8 @@
 use super::AUDIBLE;
 use super::mirrors::{self, Found, Ids};
 use super::stage::Stage;
-use super::tally::{PackedTally, Tally};
-use glam::Vec3;
+use super::tally::{PackedTally, Tally, watched};
+use glam::{Vec2, Vec3};
 use serde::{Deserialize, Serialize};
 use sonobake_format::bands::{BAND_1KHZ, BANDS};
 use sonobake_format::units::SPEED_OF_SOUND;
@@ -58,7 +58,7 @@ struct Listener {
     nodes: [u32; 2],
     tally: Tally,
     /// What the present ray has brought, and the sums over the earlier rays of that and its square.
-    of_ray: f32,
+    of_ray: Vec2,
     sum: f64,
     squares: f64,
     /// Sorted.
@@ -85,7 +85,7 @@ pub(super) struct Hearing<'a> {
 struct Brought {
     place: u32,
     block: u32,
-    energy: f32,
+    energy: Vec2,
     /// The same ray's arrival before this, or `UNMET`.
     before: u32,
 }
@@ -122,7 +122,7 @@ impl<'a> Hearing<'a> {
         let block = listener.tally.add(time_s, arrival.energy, [arrival.launch, -arrival.heading]);
         let last = &mut self.lasts[(arrival.ray % MOST_AT_ONCE) as usize];
         let before = std::mem::replace(last, self.arrivals.len() as u32);
-        let (place, block, energy) = (place as u32, block as u32, arrival.energy.iter().sum());
+        let (place, block, energy) = (place as u32, block as u32, watched(&arrival.energy));
         self.arrivals.push(Brought { place, block, energy, before });
     }
 
@@ -134,7 +134,7 @@ impl<'a> Hearing<'a> {
                 self.places[node] = self.listeners.len() as u32;
                 let (tally, examined) = Default::default();
                 let listener =
-                    Listener { nodes, tally, of_ray: 0.0, sum: 0.0, squares: 0.0, examined };
+                    Listener { nodes, tally, of_ray: Vec2::ZERO, sum: 0.0, squares: 0.0, examined };
                 self.listeners.push(listener);
             }
             self.places[key as usize] = self.places[node];
@@ -175,13 +175,14 @@ impl<'a> Hearing<'a> {
             let backward = std::iter::successors(last, |at| self.arrivals.get(at.before as usize));
             for &Brought { place, block, energy, .. } in backward.clone() {
                 let listener = &mut self.listeners[place as usize];
-                listener.tally.variance[block as usize] +=
-                    energy * (energy + 2.0 * listener.of_ray);
+                listener
+                    .tally
+                    .add_variances(block as usize, energy * (energy + 2.0 * listener.of_ray));
                 listener.of_ray += energy;
             }
             for arrival in backward {
                 let listener = &mut self.listeners[arrival.place as usize];
-                let energy = f64::from(std::mem::take(&mut listener.of_ray));
+                let energy = f64::from(std::mem::take(&mut listener.of_ray).x);
                 listener.sum += energy;
                 listener.squares += energy * energy;
             }

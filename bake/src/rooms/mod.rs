@@ -2,7 +2,7 @@
 //!
 //! A [`job`] traces from a key, and [`hearing`] sorts what arrives into a [`tally`] for each node,
 //! keeping out the [`mirrors`]. [`section`] merges both ends of each pair into a [`draft`], whose
-//! [`sample`] of the decay the [`codebook`] pools with others.
+//! [`sample`] of the decay the [`codebook`] pools with others. Its [`scatter`] gives its errors.
 
 mod codebook;
 mod draft;
@@ -13,6 +13,7 @@ mod hearing;
 mod job;
 mod mirrors;
 mod sample;
+mod scatter;
 mod section;
 mod stage;
 mod tally;

@@ -1,8 +1,8 @@
 //! The sum of what rays bring to one node, timed from the arrival of a straight ray.
 
-use glam::Vec3;
+use glam::{Vec2, Vec3};
 use serde::{Deserialize, Serialize};
-use sonobake_format::bands::{BANDS, Bands};
+use sonobake_format::bands::{BAND_1KHZ, BANDS, Bands};
 use sonobake_format::decay::{BLOCKS, block_at, block_start_s};
 use sonobake_format::rooms::{SPAN_ENDS_S, SPANS};
 use std::ops::Range;
@@ -10,8 +10,8 @@ use std::ops::Range;
 /// The bands whose directions are compared, to give a tilt.
 pub(super) const TILT_BANDS: [Range<usize>; 2] = [0..3, 5..8];
 
-/// The numbers that are kept of a block: its energies and their variance.
-const BLOCK_VALUES: usize = BANDS + 1;
+/// The numbers that are kept of a block: its energies and its two variances.
+const BLOCK_VALUES: usize = BANDS + 2;
 
 /// Energy-weighted directions at one end: for each span, for the low bands and for the high.
 pub(super) type Flows = [Vec3; SPANS + 2];
@@ -22,6 +22,8 @@ pub(super) struct Tally {
     pub energy: [Bands; BLOCKS],
     /// What each block adds to the variance of the energy still to come, summed over the bands.
     pub variance: [f32; BLOCKS],
+    /// The same for that band alone.
+    pub variance_at_1khz: [f32; BLOCKS],
     /// At the source, and at the receiver.
     pub flows: [Flows; 2],
     pub first_s: f32,
@@ -32,6 +34,7 @@ impl Default for Tally {
         Self {
             energy: [[0.0; BANDS]; BLOCKS],
             variance: [0.0; BLOCKS],
+            variance_at_1khz: [0.0; BLOCKS],
             flows: Default::default(),
             first_s: f32::INFINITY,
         }
@@ -41,6 +44,23 @@ impl Default for Tally {
 /// The span of directions that a block lies in.
 pub(super) fn span_of(block: usize) -> usize {
     SPAN_ENDS_S.iter().filter(|&&end| end < block_start_s(block + 1) - 1e-3).count()
+}
+
+/// The energies whose variances are kept: the sum of the bands, and 1 kHz.
+#[inline]
+pub(super) fn watched(energy: &Bands) -> Vec2 {
+    Vec2::new(energy.iter().sum(), energy[BAND_1KHZ])
+}
+
+/// The sums of an energy and of a variance, from each block on.
+fn sums_from(of_block: impl Fn(usize) -> (f32, f32)) -> [(f32, f32); BLOCKS] {
+    let (mut sums, mut sum) = ([(0.0, 0.0); BLOCKS], (0.0, 0.0));
+    for block in (0..BLOCKS).rev() {
+        let (energy, variance) = of_block(block);
+        sum = (sum.0 + energy, sum.1 + variance);
+        sums[block] = (sum.0, sum.1.max(0.0));
+    }
+    sums
 }
 
 impl Tally {
@@ -61,28 +81,35 @@ impl Tally {
 
     /// The energy, summed over the bands, and its variance, from the start of each block on.
     pub(super) fn still_to_come(&self) -> [(f32, f32); BLOCKS] {
-        let (mut sums, mut sum) = ([(0.0, 0.0); BLOCKS], (0.0, 0.0));
-        for block in (0..BLOCKS).rev() {
-            sum = (sum.0 + self.energy[block].iter().sum::<f32>(), sum.1 + self.variance[block]);
-            sums[block] = (sum.0, sum.1.max(0.0));
-        }
-        sums
+        sums_from(|block| (self.energy[block].iter().sum(), self.variance[block]))
+    }
+
+    pub(super) fn still_to_come_at_1khz(&self) -> [(f32, f32); BLOCKS] {
+        sums_from(|block| (self.energy[block][BAND_1KHZ], self.variance_at_1khz[block]))
     }
 
     /// Turns sums of squares over some rays into variances, by taking off the mean's square.
     pub(super) fn centre_variance(&mut self, rays: u32) {
-        let mut later = 0.0;
-        for (variance, energy) in self.variance.iter_mut().zip(self.energy).rev() {
-            let energy: f32 = energy.iter().sum();
-            *variance -= energy * (energy + 2.0 * later) / rays as f32;
+        let mut later = Vec2::ZERO;
+        for block in (0..BLOCKS).rev() {
+            let energy = watched(&self.energy[block]);
+            self.add_variances(block, -energy * (energy + 2.0 * later) / rays as f32);
             later += energy;
         }
     }
 
+    /// Adds to the variances of the two [`watched`] energies.
+    #[inline]
+    pub(super) fn add_variances(&mut self, block: usize, variances: Vec2) {
+        self.variance[block] += variances.x;
+        self.variance_at_1khz[block] += variances.y;
+    }
+
     pub(super) fn pack(&self) -> PackedTally {
         let used = self.energy.iter().rposition(|&e| e != [0.0; BANDS]).map_or(0, |last| last + 1);
-        let blocks = self.energy.iter().zip(self.variance).take(used);
-        let values = blocks.flat_map(|(energy, variance)| energy.iter().copied().chain([variance]));
+        let values = (0..used).flat_map(|at| {
+            self.energy[at].into_iter().chain([self.variance[at], self.variance_at_1khz[at]])
+        });
         let flows = self.flows.iter().flatten().flat_map(|flow| flow.to_array());
         let halved = |value: f32| (((value.to_bits() + 0x8000) >> 16) as u16).to_le_bytes();
         PackedTally { first_s: self.first_s, bytes: flows.chain(values).flat_map(halved).collect() }
@@ -100,7 +127,8 @@ impl Tally {
         for (index, value) in values.enumerate().take(BLOCKS * BLOCK_VALUES) {
             match (index / BLOCK_VALUES, index % BLOCK_VALUES) {
                 (block, BANDS) => self.variance[block] += scale * value,
-                (block, band) => self.energy[block][band] += value,
+                (block, band @ ..BANDS) => self.energy[block][band] += value,
+                (block, _) => self.variance_at_1khz[block] += scale * value,
             }
         }
         self.first_s = self.first_s.min(other.first_s);

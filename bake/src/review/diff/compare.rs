@@ -18,8 +18,11 @@ const RATIO_ERROR: f32 = 2.0;
 /// T30 counts in full only if the centre time moves the same way by this share of it.
 const CENTRE_FOLLOWS: f32 = 0.5;
 
-/// The rays that get round a corner are few and of uneven weight, so their scatter, which is taken
-/// over all bands together, understates the error of one band. This many times it is assumed.
+/// Where clarity has proved that the decay changed, T30 need pass only this share of the sigmas.
+const PROVEN_SIGMAS: f32 = 1.0 / 3.0;
+
+/// The rays that get round a corner are few and of uneven weight, so now and then one moves a level by
+/// many of its standard errors. This many times the error is assumed.
 const HIDDEN_ERROR: f32 = 2.0;
 
 /// A share of energy, or an angle in radians, for each dB of error in a level.
@@ -82,12 +85,7 @@ impl Room {
 
     /// The same, for a source that is out of the listener's sight.
     pub(super) fn hidden(self) -> Self {
-        let (level_error_db, t30_error) = (self.level_error_db, self.t30_error);
-        Self {
-            level_error_db: HIDDEN_ERROR * level_error_db,
-            t30_error: HIDDEN_ERROR * t30_error,
-            ..self
-        }
+        Self { level_error_db: HIDDEN_ERROR * self.level_error_db, ..self }
     }
 }
 
@@ -153,9 +151,14 @@ impl Tolerances {
         let rings = (old.rings() || new.rings()) && old.t30_s.min(new.t30_s) > 0.0;
         let t30 = rings.then(|| {
             let percent = |old: f32, new: f32| 100.0 * (new / old.max(1e-4) - 1.0);
-            let (longer, errors) =
-                (percent(old.t30_s, new.t30_s), both.map(|r| 100.0 * r.t30_error));
-            let mut change = self.change(Quantity::T30, [old.t30_s, new.t30_s], longer, errors);
+            // The errors are of its logarithm, so a fall passes them as readily as a rise.
+            let (longer, times_s) = (percent(old.t30_s, new.t30_s), [old.t30_s, new.t30_s]);
+            let is_proven = clarity.strength > 1.0 && clarity.amount * longer < 0.0;
+            let sigmas = self.sigmas * if is_proven { PROVEN_SIGMAS } else { 1.0 };
+            let noise = sigmas * libm::hypotf(both[0].t30_error, both[1].t30_error);
+            let over_noise = libm::logf(new.t30_s / old.t30_s).abs() / noise.max(1e-5);
+            let mut change = self.change(Quantity::T30, times_s, longer, [0.0; 2]);
+            change.strength = change.strength.min(over_noise);
             let borne_out = percent(old.centre_s, new.centre_s) / (CENTRE_FOLLOWS * longer);
             change.strength *= if borne_out > 0.0 { borne_out.min(1.0) } else { 0.0 };
             change
