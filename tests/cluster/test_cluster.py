@@ -14,30 +14,10 @@ from distributed import Client
 DRIVER = [sys.executable, str(Path(__file__).parents[2] / "scripts" / "cluster.py")]
 BAKER = str(Path(os.environ.get("SONOBAKE", "target/debug/sonobake")).resolve())
 
-SCENE = """
-[[box]]
-min = [0, 0, 0]
-max = [16, 3, 9]
-material = { absorption = 0.15, scattering = 0.4 }
-
-[[box]]
-min = [7, 0, 0]
-max = [7.3, 3, 7]
-
-[[ambience]]
-name = "tap"
-min = [1, 0.5, 1]
-max = [2, 1, 2]
-
-[[ambience]]
-name = "drip"
-min = [12, 0.5, 1]
-max = [13, 1, 2]
-
-[bake]
-bounds = { min = [0, 0, 0], max = [16, 3, 9] }
-quality = "draft"
-"""
+# Its jobs must last long enough for a worker to be killed in one.
+SCENE = (
+    (Path(__file__).parents[1] / "support/two-rooms.toml").read_text().replace("draft", "standard")
+)
 
 
 @pytest.fixture(scope="module")

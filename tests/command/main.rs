@@ -9,31 +9,7 @@ mod levels;
 mod performing;
 mod same_bytes;
 
-/// Two small rooms with a doorway between them, and an ambience in each.
-const TWO_ROOMS: &str = r#"
-[[box]]
-min = [0, 0, 0]
-max = [8, 3, 4]
-material = { absorption = 0.3, scattering = 0.5 }
-
-[[box]]
-min = [4, 0, 0]
-max = [4.2, 3, 3]
-
-[[ambience]]
-name = "tap"
-min = [1, 0.5, 1]
-max = [1.5, 1, 1.5]
-
-[[ambience]]
-name = "drip"
-min = [6, 0.5, 1]
-max = [6.5, 1, 1.5]
-
-[bake]
-bounds = { min = [0, 0, 0], max = [8, 3, 4] }
-quality = "draft"
-"#;
+const TWO_ROOMS: &str = include_str!("../support/two-rooms.toml");
 
 /// One room and no ambience: the quickest bake.
 const ROOM: &str = "[[box]]\nmin = [0, 0, 0]\nmax = [5, 3, 4]\nmaterial = { absorption = 0.3 }\n";

@@ -1,7 +1,7 @@
 //! `diff`: silent on what nobody could hear, and exact on what one could.
 
 use crate::flat::{BASE, PARTITION, SCENE, baked, glb, obj, triangles};
-use crate::support::{Folder, numbers};
+use crate::support::{Folder, numbers, repository};
 use glam::dvec3;
 use serde_json::Value;
 
@@ -142,4 +142,29 @@ fn a_broken_pack_is_an_error_and_no_difference() {
     folder.write("new.pack", &BASE[..BASE.len() / 2]);
     assert!(folder.error("diff old.pack new.pack").contains("new.pack"));
     assert!(folder.error("diff old.pack old.pack --html old.pack").contains("also an input"));
+}
+
+#[cfg(unix)]
+#[test]
+fn the_manuals_recipe_for_ci_tells_a_branch_that_changes_the_sound_from_one_that_does_not() {
+    let manual = std::fs::read_to_string(repository().join("docs/diff.md")).unwrap();
+    let script = manual.split("```").find_map(|block| block.strip_prefix("sh\n#!/bin/sh")).unwrap();
+    let (folder, program) = (Folder::new(), std::path::Path::new(env!("CARGO_BIN_EXE_sonobake")));
+    let shell = |line: &str| {
+        let line = format!("PATH=\"$0:$PATH\"; {line}");
+        let mut shell = std::process::Command::new("sh");
+        shell.args(["-c", &line]).arg(program.parent().unwrap()).current_dir(folder.path(""));
+        shell.output().unwrap().status.code()
+    };
+    let room =
+        "[bake]\nquality = 'draft'\n[[box]]\nmin = [0, 0, 0]\nmax = [5, 3, 4]\nmaterial = 'wood'";
+    folder.write("sound-diff.sh", script);
+    folder.write("my level/scene.toml", room);
+    let commit = "git -c user.name=a -c user.email=a@b -c commit.gpgsign=false commit -m base";
+    assert_eq!(shell(&format!("git init && git add . && {commit}")), Some(0));
+    for (material, code, told) in [("Wood", 0, "No audible difference"), ("felt", 1, "| T30 |")] {
+        folder.write("my level/scene.toml", room.replace("wood", material));
+        assert_eq!(shell("sh sound-diff.sh HEAD 'my level/scene.toml'"), Some(code));
+        assert!(String::from_utf8(folder.read("diff.md")).unwrap().contains(told));
+    }
 }
