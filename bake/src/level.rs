@@ -32,8 +32,7 @@ pub(crate) struct Level {
 impl Level {
     /// A point as a message gives it: in world space, as `x,y,z`.
     pub(crate) fn place(&self, point: Vec3) -> String {
-        let [x, y, z] = (self.origin + point.as_dvec3()).to_array();
-        format!("{x:.1},{y:.1},{z:.1}")
+        crate::text::place(self.origin + point.as_dvec3())
     }
 }
 

@@ -1,6 +1,7 @@
 //! A pack on disk, with errors that name it.
 
 use crate::error::{Error, Result};
+use crate::text::{did_you_mean, folded, quoted, read_bytes};
 use sonobake_format::FormatError;
 use sonobake_format::container::{Container, section};
 use sonobake_format::header::Header;
@@ -21,15 +22,7 @@ pub(crate) struct PackFile {
 
 impl PackFile {
     pub(crate) fn read(path: &Path) -> Result<Self> {
-        if std::fs::metadata(path).is_ok_and(|found| found.len() > MAX_BYTES) {
-            return Err(Error::file("read", path, "it is larger than 2 GiB")
-                .cure("check that it is a pack"));
-        }
-        let bytes = std::fs::read(path).map_err(|cause| {
-            Error::file("read", path, cause.kind())
-                .cure("check the path; `sonobake bake SCENE -o PACK` makes a pack")
-        })?;
-        Self::from_bytes(path, bytes)
+        Self::from_bytes(path, read_bytes(path, MAX_BYTES)?)
     }
 
     /// `path` is what messages call the pack.
@@ -63,13 +56,14 @@ impl PackFile {
     }
 
     fn find(&self, kind: &str, name: &str, names: Vec<&str>) -> Result<usize> {
-        names.iter().position(|known| *known == name).ok_or_else(|| {
+        names.iter().position(|known| folded(known) == folded(name)).ok_or_else(|| {
             let cure = if names.is_empty() {
                 format!("it has no {kind}s; add one to the scene with [[{kind}]], and bake again")
             } else {
-                format!("its {kind}s are {names:?}")
+                did_you_mean(name, names)
             };
-            Error::new(format!("{} has no {kind} called {name:?}", self.path.display())).cure(cure)
+            let (pack, name) = (self.path.display(), quoted(name));
+            Error::new(format!("{pack} has no {kind} called {name}")).cure(cure)
         })
     }
 }

@@ -41,60 +41,60 @@ enum Command {
     Init(init::Arguments),
     /// Simulate a scene or a bare mesh, and write its pack
     Bake(bake::Arguments),
-    /// Tell what a pack holds
-    Info(info::Arguments),
-    /// Print the parameters that the runtime would use at a place
-    Query(query::Arguments),
-    /// Write the response to an impulse, through the real runtime
-    Ir(ir::Arguments),
-    /// Render a take to a WAV
-    Render(render::Arguments),
-    /// Play a take on the sound card
-    Play(play::Arguments),
-    /// Export and run a bake's jobs, for a cluster
-    Job(job::Arguments),
     /// Draw a plan view of one quantity
     Map(map::Arguments),
     /// Write one page to look at a pack and listen to it
     Report(report::Arguments),
     /// Tell what would sound different between two packs; exit with 1 if anything would
     Diff(diff::Arguments),
-    /// Time the wave solver alone
-    #[command(hide = true)]
-    TimeWaves(time_waves::Arguments),
+    /// Render a take to a WAV
+    Render(render::Arguments),
+    /// Play a take on the sound card
+    Play(play::Arguments),
+    /// Write the response to an impulse, through the real runtime
+    Ir(ir::Arguments),
+    /// Print the parameters that the runtime would use at a place
+    Query(query::Arguments),
+    /// Tell what a pack holds
+    Info(info::Arguments),
+    /// Measure an impulse response as ISO 3382 does, in each octave
+    Analyze(analyze::Arguments),
+    /// Fit a velvet-noise preset to a measured impulse response, or edit one
+    Fit(fit::Arguments),
     /// List the library of materials
     Materials(materials::Arguments),
     /// Print the JSON Schema of scenes or of takes, for an editor
     Schema(schema::Arguments),
     /// Print a script that completes these commands in a shell
     Completions(completions::Arguments),
-    /// Measure an impulse response as ISO 3382 does, in each octave
-    Analyze(analyze::Arguments),
-    /// Fit a velvet-noise preset to a measured impulse response, or edit one
-    Fit(fit::Arguments),
+    /// Export and run a bake's jobs, for a cluster
+    Job(job::Arguments),
+    /// Time the wave solver alone
+    #[command(hide = true)]
+    TimeWaves(time_waves::Arguments),
 }
 
 impl Command {
     fn run(self) -> Result<ExitCode> {
         match self {
+            Self::Demo(arguments) => demo::run(arguments)?,
             Self::Init(arguments) => init::run(arguments)?,
+            Self::Bake(arguments) => bake::run(arguments)?,
             Self::Map(arguments) => map::run(arguments)?,
             Self::Report(arguments) => report::run(arguments)?,
             Self::Diff(arguments) => return diff::run(arguments),
+            Self::Render(arguments) => render::run(arguments)?,
+            Self::Play(arguments) => play::run(arguments)?,
+            Self::Ir(arguments) => ir::run(arguments)?,
+            Self::Query(arguments) => query::run(arguments)?,
+            Self::Info(arguments) => info::run(arguments)?,
+            Self::Analyze(arguments) => analyze::run(arguments)?,
+            Self::Fit(arguments) => fit::run(arguments)?,
             Self::Materials(arguments) => materials::run(arguments)?,
             Self::Schema(arguments) => schema::run(arguments)?,
             Self::Completions(arguments) => completions::run(arguments)?,
             Self::Job(arguments) => job::run(arguments)?,
             Self::TimeWaves(arguments) => time_waves::run(arguments)?,
-            Self::Demo(arguments) => demo::run(arguments)?,
-            Self::Ir(arguments) => ir::run(arguments)?,
-            Self::Render(arguments) => render::run(arguments)?,
-            Self::Play(arguments) => play::run(arguments)?,
-            Self::Bake(arguments) => bake::run(arguments)?,
-            Self::Info(arguments) => info::run(arguments)?,
-            Self::Query(arguments) => query::run(arguments)?,
-            Self::Fit(arguments) => fit::run(arguments)?,
-            Self::Analyze(arguments) => analyze::run(arguments)?,
         }
         Ok(ExitCode::SUCCESS)
     }

@@ -6,6 +6,7 @@ use crate::pack_file::PackFile;
 use crate::perform::{LiveScene, Performance, Venue};
 use crate::sound::Sound;
 use crate::take::{Stage, Take};
+use crate::text::read_bytes;
 use crate::warning::Warnings;
 use sonobake_runtime::{EngineSettings, Head, Layout, ReverbKind};
 use std::path::{Path, PathBuf};
@@ -90,8 +91,8 @@ impl EngineFlags {
 }
 
 fn read_head(path: &Path) -> Result<Head> {
-    let bytes = std::fs::read(path).map_err(|cause| Error::file("read", path, cause.kind()))?;
-    Head::from_sofa(&bytes).map_err(|reason| {
+    const MAX_BYTES: u64 = 1 << 30;
+    Head::from_sofa(&read_bytes(path, MAX_BYTES)?).map_err(|reason| {
         Error::new(format!("{}: {reason}", path.display())).cure(
             "give a SimpleFreeFieldHRIR file that was measured all round the head, or leave out \
              --hrtf for the built-in head",

@@ -144,7 +144,9 @@ impl Checker<'_> {
             DeValue::Table(_) => "a table",
         };
         let message = format!("{} cannot be {found}", key_of(pointer));
-        self.text.error(value.span(), &message, &format!("write {}", expected(schema)))
+        let is_quoted = value.get_ref().as_str().is_some_and(|text| text.parse::<f64>().is_ok());
+        let how = if is_quoted { ", without quotes" } else { "" };
+        self.text.error(value.span(), &message, &format!("write {}{how}", expected(schema)))
     }
 }
 

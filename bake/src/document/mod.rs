@@ -55,6 +55,9 @@ impl Document {
         if let Some(guessed) = text.guessed {
             warnings.add_about_file(text::doubt_of_code_page(path, guessed));
         }
+        if text.content.trim().is_empty() {
+            warnings.add_about_file(format!("{} is empty", path.display()));
+        }
         Self::parse(text)
     }
 

@@ -81,6 +81,8 @@ pub(super) fn cure(content: &str, at: usize) -> &'static str {
         "write a minus sign as a plain hyphen, -"
     } else if line.starts_with([';', '/']) {
         "start a comment with #"
+    } else if line.starts_with("```") {
+        "delete this line, which came with text copied from a page"
     } else if line.starts_with(['{', '<']) {
         "this file must be TOML, with one key = value on a line"
     } else if line.matches('"').count() % 2 == 1 {

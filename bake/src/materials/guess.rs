@@ -92,6 +92,8 @@ mod tests {
             ("Sandstone", "stone"),
             ("AcousticPanel", "acoustic_panel"),
             ("PlushChair", "upholstery"),
+            ("Chairs", "upholstery"),
+            ("WoodenChair", "wood_chair"),
             ("Ceiling Tiles", "ceiling_tile"),
         ] {
             assert_eq!(guessed(name), Some(material), "{name}");

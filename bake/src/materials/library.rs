@@ -128,7 +128,7 @@ pub(crate) static LIBRARY: &[Entry] = &[
     entry("fabric", [3, 12, 15, 27, 37, 42, 42], COARSE, 2, Vorlaender, "Cotton cloth, lightly folded", "cloth canvas cotton linen tent? banner?"),
     entry("curtain", [30, 45, 65, 56, 59, 71, 71], COARSE, 4, Vorlaender, "Cotton, draped near a wall", "drape drapery curtain_fabric curtain_cloth"),
     entry("velvet", [5, 12, 35, 45, 38, 36, 36], FLAT, 5, Vorlaender, "Tight curtain", "velour"),
-    entry("upholstery", [44, 60, 77, 89, 82, 70, 70], RUGGED, 10, Vorlaender, "Empty seats in cloth", "upholstered plush sofa? couch? cushion? mattress? bed?"),
+    entry("upholstery", [44, 60, 77, 89, 82, 70, 70], RUGGED, 10, Vorlaender, "Empty seats in cloth", "upholstered plush chair? seat? seating? armchair? sofa? couch? cushion? mattress? bed?"),
     entry("leather", [40, 50, 58, 61, 58, 50, 50], RUGGED, 12, Vorlaender, "Empty seats in leather", ""),
     entry("wood_chair", [5, 8, 10, 12, 12, 12, 12], RUGGED, 5, Vorlaender, "Empty, with no cushions", "pew?"),
     entry("audience", [60, 74, 88, 96, 93, 85, 85], RUGGED, 8, Vorlaender, "Seated, with narrow aisles", "crowd"),

@@ -264,3 +264,15 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn a_gltf_may_write_its_integers_with_a_point() {
+    let plain = gltf(json!([{ "mesh": 0 }])).to_string();
+    let pointed = plain.replace(":0", ":0.0").replace(":36", ":3.6e1").replace(":3,", ":3.0,");
+    let padded = format!("{pointed:0$}", pointed.len().next_multiple_of(4));
+    let words = [2, 20 + padded.len() as u32, padded.len() as u32].map(u32::to_le_bytes).concat();
+    let binary = [b"glTF", &words[..], b"JSON", padded.as_bytes()].concat();
+    for mesh in [read("a.gltf", &pointed), read("a.glb", binary)] {
+        assert_eq!(area(&mesh.unwrap()), 0.5);
+    }
+}

@@ -10,7 +10,6 @@ pub(crate) mod report;
 
 pub(crate) use baked::Baked;
 
-/// A point in world space as the flags take it: `x,y,z`.
-fn place(point: glam::DVec3) -> String {
-    point.to_array().map(|x| format!("{:.1}", (x * 10.0).round() / 10.0 + 0.0)).join(",")
-}
+/// Where in its cell a place of a lattice stands: near the middle, but off the round numbers, where
+/// walls are.
+const IN_CELL: f64 = 0.4871;

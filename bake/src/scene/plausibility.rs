@@ -10,6 +10,10 @@ const WIDEST_M: f64 = 400.0;
 /// No level that a person can stand in is smaller than this.
 const SMALLEST_M: f64 = 2.0;
 
+/// The units of engines and of CAD, the smallest first, and the height of a low room.
+const UNITS: [(&str, f64); 3] = [("mm", 0.001), ("cm", 0.01), ("in", 0.0254)];
+const ROOM_M: f64 = 2.2;
+
 /// What may be wrong with how a mesh was placed.
 #[derive(Debug, Default, PartialEq)]
 pub(super) struct Doubts {
@@ -27,10 +31,12 @@ impl Doubts {
         let measures = format!("measures {}", measures(size));
         let widest = size.max_element();
         let unit = if widest > WIDEST_M {
-            let unit = if size.min_element() > 2000.0 && widest > 4000.0 { "mm" } else { "cm" };
+            let leaves_room = |(_, metres): &(_, f64)| size.min_element() * metres >= ROOM_M;
+            let (unit, metres) = UNITS.into_iter().find(leaves_room).unwrap_or(UNITS[1]);
             Some(format!(
-                "{measures}, which suggests the wrong unit: try unit = \"{unit}\", or a scale \
-                 for your engine's own (unit = \"m\" confirms it)"
+                "{measures}, which suggests the wrong unit: try unit = \"{unit}\", which gives {}, \
+                 or a scale for your engine's own (unit = \"m\" confirms it)",
+                self::measures(size * metres)
             ))
         } else if widest < SMALLEST_M {
             Some(format!(

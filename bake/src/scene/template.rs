@@ -6,6 +6,7 @@ use super::meshes::{self, Placed};
 use super::plausibility::{Doubts, measures};
 use crate::error::{Error, Result};
 use crate::materials::{self, DEFAULT_MATERIAL};
+use crate::mesh::Corners;
 use crate::text::{folded, printable};
 use crate::warning::Warnings;
 use glam::DVec3;
@@ -92,14 +93,23 @@ fn intangible(placed: &Placed) -> String {
     if patterns.is_empty() { "\"Foliage*\"".to_owned() } else { patterns.join(", ") }
 }
 
-/// The mesh's water if it has any, or else a box in its middle.
+/// The mesh's water if it has any, or else a box over a floor.
 fn ambience_place(placed: &Placed, extent: Extent) -> String {
     let is_water = |name: &&str| materials::for_name(name).is_some_and(|m| m.name == "water");
-    let middle = 0.5 * (extent.min + extent.max);
+    let middle = over_a_floor(placed, extent).unwrap_or(extent.min.midpoint(extent.max));
     match meshes::all_names(std::slice::from_ref(placed)).take(10_000).find(is_water) {
         Some(name) => format!("# node = {}", string(name)),
         None => format!("# min = {}\n# max = {}", point(middle - 0.5), point(middle + 0.5)),
     }
+}
+
+/// A point over the largest face that looks up and is no roof. A level's middle is often in a solid.
+fn over_a_floor(placed: &Placed, extent: Extent) -> Option<DVec3> {
+    let upward = |&[a, b, c]: &Corners| (b - a).cross(c - a).y;
+    let below = |face: &&Corners| face.iter().all(|corner| corner.y < extent.max.y - 2.0);
+    let floors = placed.solid_faces().filter(below).filter(|face| upward(face) > 0.0);
+    let floor = floors.max_by(|a, b| upward(a).total_cmp(&upward(b)))?;
+    Some(floor.iter().sum::<DVec3>() / 3.0 + DVec3::Y)
 }
 
 fn point(point: DVec3) -> String {

@@ -7,6 +7,7 @@ mod write;
 pub(crate) use write::{WavWriter, write_wav};
 
 use crate::error::{Error, Result};
+use crate::text::read_bytes;
 use sonobake_format::resample::Resampler;
 use std::path::Path;
 
@@ -25,13 +26,7 @@ pub(crate) struct Sound {
 
 impl Sound {
     pub(crate) fn read(path: &Path) -> Result<Self> {
-        let size = std::fs::metadata(path).map_or(0, |found| found.len());
-        if size > 8 * MAX_SAMPLES as u64 {
-            return Err(Error::file("read", path, too_long()).cure("trim it"));
-        }
-        let bytes = std::fs::read(path)
-            .map_err(|cause| Error::file("read", path, cause.kind()).cure("check the path"))?;
-        Self::decode(bytes).map_err(|cause| {
+        Self::decode(read_bytes(path, 8 * MAX_SAMPLES as u64)?).map_err(|cause| {
             Error::file("read", path, cause).cure("export it again as WAV, FLAC, Ogg Vorbis or MP3")
         })
     }

@@ -8,9 +8,10 @@ const INTEGER: u64 = 1;
 const FLOAT: u64 = 3;
 const A_LAW: u64 = 6;
 const MU_LAW: u64 = 7;
+const ADPCM: [u64; 2] = [2, 0x11];
 const EXTENSIBLE: u64 = 0xFFFE;
 
-/// `None` for a file that is no WAV, or whose samples are compressed.
+/// `None` for a file that is no WAV, or whose samples are ADPCM.
 pub(super) fn decode(bytes: &[u8]) -> Result<Option<Sound>, String> {
     let big_endian = match (bytes.get(..4), bytes.get(8..12)) {
         (Some(b"RIFF" | b"RF64" | b"BW64"), Some(b"WAVE")) => false,
@@ -29,8 +30,10 @@ pub(super) fn decode(bytes: &[u8]) -> Result<Option<Sound>, String> {
         EXTENSIBLE => field(24, 4)?,
         plain => plain,
     };
-    if ![INTEGER, FLOAT, A_LAW, MU_LAW].contains(&encoding) {
+    if ADPCM.contains(&field(0, 2)?) {
         return Ok(None);
+    } else if ![INTEGER, FLOAT, A_LAW, MU_LAW].contains(&encoding) {
+        return Err(format!("its samples have the unknown encoding {encoding:#x}"));
     }
     let (channels, rate, frame_bytes) =
         (field(2, 2)? as usize, field(4, 4)? as u32, field(12, 2)? as usize);

@@ -88,6 +88,11 @@ impl Text {
     }
 }
 
+/// A point in world space, as messages give it and flags take it: `x,y,z`.
+pub(crate) fn place(point: glam::DVec3) -> String {
+    point.to_array().map(|x| format!("{:.1}", (x * 10.0).round() / 10.0 + 0.0)).join(",")
+}
+
 /// The warning about a file whose code page was guessed.
 pub(crate) fn doubt_of_code_page(path: &Path, guessed: &'static Encoding) -> String {
     format!(

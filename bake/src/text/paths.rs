@@ -49,7 +49,7 @@ fn find_entry(folder: &Path, name: &str) -> Result<String, String> {
 
 /// Reads a file, unless it is longer than `limit` bytes.
 pub(crate) fn read_bytes(path: &Path, limit: u64) -> Result<Vec<u8>> {
-    let failed = |cause| Error::file("read", path, cause);
+    let failed = |cause: std::io::Error| Error::file("read", path, cause).cure("check the path");
     let too_long = || {
         Error::file("read", path, format!("it is over the limit of {} MiB", limit >> 20))
             .cure("check that this is the file you meant, or split it")

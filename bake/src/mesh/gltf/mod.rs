@@ -2,6 +2,7 @@
 
 mod buffers;
 mod json;
+mod text;
 
 use super::{Builder, Corners, MAX_DEPTH, MAX_NODES, MAX_TRIANGLES, MAX_VERTICES};
 use crate::error::{Error, Result};
@@ -39,7 +40,7 @@ struct Placed<'a> {
 }
 
 pub(super) fn read(bytes: Vec<u8>, builder: &mut Builder) -> Result<()> {
-    let (root, bytes) = parse(bytes, builder)?;
+    let (root, bytes) = text::parse(bytes, builder)?;
     let is_harmless = |name: &str| HARMLESS.iter().any(|part| name.contains(part));
     if let Some(name) = root.extensions_required.iter().find(|name| !is_harmless(name)) {
         let cause = format!("it needs the extension {}", quoted(name));
@@ -75,21 +76,6 @@ pub(super) fn read(bytes: Vec<u8>, builder: &mut Builder) -> Result<()> {
         }
     }
     Ok(())
-}
-
-/// The document, and the file again with any text in plain UTF-8.
-fn parse(bytes: Vec<u8>, builder: &mut Builder) -> Result<(Root, Vec<u8>)> {
-    if bytes.starts_with(b"glTF") {
-        let json = buffers::json_chunk(&bytes).map_err(|cause| builder.broken(cause))?;
-        return Ok((serde_json::from_slice(json).map_err(|cause| builder.broken(cause))?, bytes));
-    }
-    let text = builder.text(bytes).map_err(|_| builder.broken("it is not glTF"))?;
-    let root = serde_json::from_str(&text.content).map_err(|error| {
-        let lines = text.content.split_inclusive('\n').take(error.line().saturating_sub(1));
-        let at = lines.map(str::len).sum::<usize>() + error.column().saturating_sub(1);
-        text.error(at..at + 1, &format!("this is not glTF 2.0: {error}"), "export it again")
-    })?;
-    Ok((root, text.content.into_bytes()))
 }
 
 /// Goes down the scene's nodes, and gives the uses of each mesh.

@@ -2,8 +2,8 @@
 
 use super::Tolerances;
 use crate::error::Result;
-use crate::review::{Baked, place};
-use crate::text::quoted;
+use crate::review::Baked;
+use crate::text::{place, quoted};
 use glam::DVec3;
 use sonobake_format::container::section;
 use sonobake_format::header::MaterialEntry;

@@ -1,8 +1,8 @@
 //! The places at which two packs are compared. They depend on neither's keys nor its grid.
 
 use crate::error::Result;
-use crate::review::Baked;
 use crate::review::baked::STOREY_M;
+use crate::review::{Baked, IN_CELL};
 use glam::{DVec2, DVec3, IVec2, Vec3Swizzles};
 use rayon::prelude::*;
 use sonobake_runtime::{Emitter, Status};
@@ -14,9 +14,6 @@ const MAX_COLUMNS: f64 = 40_000.0;
 
 /// The most places in one column, which is the most storeys.
 const MAX_STOREYS: usize = 64;
-
-/// Where in its cell a column stands: off the round numbers, where walls are.
-const IN_CELL: f64 = 0.4871;
 
 /// Every place has a source in sight within this many spacings.
 const SOURCE_REACH: i32 = 8;

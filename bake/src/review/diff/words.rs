@@ -2,8 +2,8 @@
 
 use super::contents::likely_causes;
 use super::{Diff, Difference, Heard, Quantity, Subject};
-use crate::review::{escape, place};
-use crate::text::{printable, quoted};
+use crate::review::escape;
+use crate::text::{place, printable, quoted};
 use glam::DVec3;
 use serde_json::{Value, json};
 use sonobake_format::bands::NOMINAL_HZ;

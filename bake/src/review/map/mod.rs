@@ -8,7 +8,7 @@ use super::Baked;
 use super::draw::{Canvas, INK, Plan, Scale};
 use super::measures::{FAINTEST_DB, Response, Statistic};
 use crate::error::Result;
-use crate::text::quoted;
+use crate::text::{place, quoted};
 use glam::DVec3;
 use sonobake_format::bands::NOMINAL_HZ;
 use sonobake_runtime::{Emitter, Status};
@@ -118,7 +118,7 @@ impl Map<'_> {
                     Figure::Clarity => "Clarity (C80)",
                 };
                 let from = source.map_or("a source beside the listener".to_owned(), |source| {
-                    format!("a source at {}", super::place(source.position.into()))
+                    format!("a source at {}", place(source.position.into()))
                 });
                 format!("{figure} at {} Hz from {from}", NOMINAL_HZ[band])
             }

@@ -3,6 +3,7 @@
 use crate::error::{Error, Result};
 use crate::review::Baked;
 use crate::review::draw::{INK, Plan, Scale, encode};
+use crate::text::place;
 use crate::wave::{self, Grid, Recording, Solver, Source};
 use glam::{DVec3, Vec3, Vec3Swizzles};
 use sonobake_format::bounds::Bounds;
@@ -55,8 +56,7 @@ pub(crate) fn animate(
     let (walls, scale) = (plan.walls(baked), Scale::new(-60.0, 0.0, "dB"));
     let cell_of = |point| ((baked.to_pack(point) - bounds.min).xz() / cell).as_uvec2();
     let cells: Vec<_> = plan.points().into_iter().map(cell_of).collect();
-    let title =
-        format!("Pressure of a pulse from {}, on cells of {cell} m", crate::review::place(source));
+    let title = format!("Pressure of a pulse from {}, on cells of {cell} m", place(source));
     let mut recording = Recording::new(0, steps)?;
     encode(plan.frame("", "", None).size(), FRAMES, |frame| {
         solver.advance(&mut recording);

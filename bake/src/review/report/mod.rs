@@ -105,7 +105,7 @@ fn data(baked: &Baked, spots: &Spots, sources: &[DVec3], previews: &[Preview]) -
         "extent": (max - min).xz().to_array(),
         "spacing": spots.spacing,
         "size": spots.size.to_array(),
-        "inCell": spots::IN_CELL,
+        "inCell": super::IN_CELL,
         "pixelsACell": spots::PIXELS_A_CELL,
         "palette": Vec::from_iter((0..=255u8).map(|step| palette.colour(step.into()))),
         "axes": readings::axes(),

@@ -3,10 +3,10 @@
 use super::readings::treble_db;
 use crate::error::{Error, Result};
 use crate::perform::record;
+use crate::review::Baked;
 use crate::review::measures::{AUDIBLE_DB, BAND_PAIRS, Response};
-use crate::review::{Baked, place};
 use crate::synth;
-use crate::text::quoted;
+use crate::text::{place, quoted};
 use glam::DVec3;
 use rayon::prelude::*;
 use sonobake_format::units::energy_to_db;

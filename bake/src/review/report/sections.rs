@@ -1,8 +1,9 @@
 //! The parts of a report that are plain HTML, and can be read with no script.
 
 use super::previews::Preview;
+use crate::review::Baked;
 use crate::review::escape::{data_address, html};
-use crate::review::{Baked, place};
+use crate::text::place;
 use sonobake_format::bands::NOMINAL_HZ;
 use sonobake_format::header::MaterialEntry;
 

@@ -2,8 +2,8 @@
 //! the answers for these.
 
 use crate::error::Result;
-use crate::review::Baked;
 use crate::review::measures::AUDIBLE_DB;
+use crate::review::{Baked, IN_CELL};
 use glam::{DVec2, DVec3, IVec2, Vec3Swizzles};
 use rayon::prelude::*;
 use sonobake_runtime::{Emitter, Status};
@@ -21,9 +21,6 @@ const PAIRS: usize = 120_000;
 
 /// A map has this many pixels from one spot to the next.
 pub(super) const PIXELS_A_CELL: i32 = 4;
-
-/// Where in its cell a spot stands: near the middle, but off the round numbers, where walls are.
-pub(super) const IN_CELL: f64 = 0.4871;
 
 /// A lattice over the level, cut at the height of each storey.
 pub(super) struct Spots {
