@@ -15,8 +15,9 @@ const MIDDLE_BANDS: Bands = [0.0, 0.0, 0.25, 0.25, 0.25, 0.25, 0.0, 0.0];
 const DEFINITION_BLOCK: usize = 5;
 const CLARITY_BLOCK: usize = 7;
 
-/// The differences that can just be heard, by ISO 3382.
-const CENTRE_TIME_S: f32 = 0.01;
+/// The differences that can just be heard, by ISO 3382. That of the centre time is halved: the
+/// direct sound and the images hide more of an error in the other two.
+const CENTRE_TIME_S: f32 = 0.005;
 const DEFINITION: f32 = 0.05;
 const CLARITY_DB: f32 = 1.0;
 
