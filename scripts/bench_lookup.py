@@ -47,7 +47,8 @@ def answer(*command: str | Path) -> dict[str, Any]:
 def speed_row(name: str, level: dict[str, Any]) -> list[str]:
     size = [str(level["faces"]), str(level["keys"]), f"{level['bytes'] / 1e3:.0f}"]
     opening = [f"{level['open_ms']:.2f}", f"{level['ready_ms']:.1f}", str(level["held_kb"])]
-    times = ["{:.1f} ({:.0f})".format(*level[f"{kind}_us"]) for kind in ("all", "seen", "hidden")]
+    kinds = "all", "seen", "hidden", "both"
+    times = ["{:.1f} ({:.0f})".format(*level[f"{kind}_us"]) for kind in kinds]
     return [name, *size, *opening, *times]
 
 
@@ -69,11 +70,13 @@ def main() -> int:
 
     print(
         f"Draft bakes. {WALKS} random walks and crouches of 10 m in 10 cm steps, each within 20 m"
-        " of its source, on one thread. Every lookup settles both ends anew. Times are the median"
-        f" and the 99th percentile, from the middle one of {ROUNDS} runs. Ready is from the bytes"
-        " to the first answer, and Held is what the process has grown by then.\n"
+        " of its source, on one thread. The source stands still, as the listener does for all of a"
+        " frame's sources, but for the last column. Times are the median and the 99th percentile,"
+        f" from the middle one of {ROUNDS} runs. Ready is from the bytes to the first answer, and"
+        " Held is what the process has grown by then.\n"
     )
     head = "Level|Faces|Keys|Pack, KB|Open, ms|Ready, ms|Held, KB|Lookup, µs|In sight|Hidden"
+    head += "|Both ends move"
     print_table(head.split("|"), (speed_row(*level) for level in levels.items()))
     print("The change of the total level at 1 kHz on those steps, where it is above -60 dB.\n")
     head = "Level|Steps|Median, dB|99th percentile, dB|Most, dB|Over 2 dB|Ends swapped, most dB"

@@ -35,6 +35,8 @@ const JUMP_DB: f32 = 2.0;
 struct Tally {
     seen_us: Vec<f32>,
     hidden_us: Vec<f32>,
+    /// The same lookups where both ends have just moved.
+    both_us: Vec<f32>,
     /// How much each step changes the direct level and the total one.
     steps_db: [Vec<f32>; 2],
     /// The most that swapping the ends changes the total.
@@ -68,7 +70,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         tally.walk(&mut lookup, &space, origin, source, &path)?;
     }
 
-    let Tally { seen_us, hidden_us, steps_db: [direct, total], swap_db, astray } = tally;
+    let Tally { seen_us, hidden_us, both_us, steps_db: [direct, total], swap_db, astray } = tally;
     let jumps = |steps: &[f32]| steps.iter().filter(|db| **db > JUMP_DB).count();
     let fields = [
         format!(r#""faces": {}, "keys": {}"#, space.shape.faces().len(), space.keys.len()),
@@ -80,6 +82,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         format!(r#""open_ms": {open_ms:.3}, "ready_ms": {ready_ms:.2}, "held_kb": {held_kb}"#),
         format!(r#""all_us": {:.1?}"#, ranks([&seen_us[..], &hidden_us].concat())),
         format!(r#""seen_us": {:.1?}, "hidden_us": {:.1?}"#, ranks(seen_us), ranks(hidden_us)),
+        format!(r#""both_us": {:.1?}"#, ranks(both_us)),
         format!(r#""direct_jumps": {}, "jumps": {}"#, jumps(&direct), jumps(&total)),
         format!(r#""steps": {}, "step_db": {:.2?}"#, total.len(), ranks(total)),
         format!(r#""swap_db": {swap_db:.2}, "astray": {astray}"#),
@@ -112,7 +115,9 @@ impl Tally {
             let now = levels_db(&heard);
             let Some((from, before)) = last.replace((point, now)) else {
                 let back = levels_db(&lookup.source(emitter.position, &Emitter::at(listener))?);
-                self.swap_db = self.swap_db.max((back[1] - now[1]).abs());
+                if back[1].max(now[1]) > AUDIBLE_DB {
+                    self.swap_db = self.swap_db.max((back[1] - now[1]).abs());
+                }
                 continue;
             };
             for part in (0..2).filter(|part| before[*part].max(now[*part]) > AUDIBLE_DB) {
@@ -127,6 +132,12 @@ impl Tally {
                     );
                 }
             }
+        }
+        for (step, &point) in path.iter().enumerate().step_by(4) {
+            let emitter = Emitter::at(world(source + 1e-5 * (step + 1) as f32 * Vec3::Y));
+            let started = Instant::now();
+            std::hint::black_box(lookup.source(world(point), &emitter)?);
+            self.both_us.push(started.elapsed().as_secs_f32() * 1e6);
         }
         Ok(())
     }

@@ -1,6 +1,6 @@
 //! The level on the steps that are hardest: close by an edge, between a live room and a dead one.
 
-use crate::model::{Model, frames};
+use crate::model::{DIRECT_ONLY, Model, frames, length};
 
 const MATERIALS: &str = "[materials]\nlive = { absorption = 0.05 }\n[bake]\nquality = 'draft'\n";
 
@@ -21,6 +21,28 @@ fn brushing_past_a_jamb_between_a_live_and_a_dead_room_is_smooth() {
                 let round = [[near, 0.3], [near, past], [far, past], [far, 0.3], [far, 5.5]];
                 level.assert_smooth(source, &round.map(|[x, z]| [x, height, z]));
             }
+        }
+    }
+}
+
+#[test]
+fn a_way_past_blocks_that_are_pushed_into_each_other_is_the_shortest_and_smooth() {
+    for frame in frames() {
+        let mut level = Model::in_frame(frame)
+            .block([-15.0, 0.0, -15.0], [15.0, 0.0, 15.0])
+            .block([0.0, 0.0, -0.7], [0.25, 1.56, 3.3])
+            .block([0.19, 0.0, -0.12], [0.69, 4.6, 0.38])
+            .bake(DIRECT_ONLY);
+        // Over the wall and past the post, which takes no more than the way by the post's corners.
+        let way =
+            [[-0.42, 1.59, 0.1], [0.19, 1.56, -0.12], [0.25, 1.56, -0.13], [7.8, 0.95, -1.13]];
+        let found = f64::from(level.hear(way[0], way[3]).direct.delay_s) * 343.0;
+        assert!(found < length(&way) + 0.01, "{found} m against {}", length(&way));
+        for height in [1.45, 1.59, 1.7] {
+            level.assert_smooth(
+                way[3],
+                &[[-0.4, height, -1.5], [-0.4, height, 1.5], [-2.0, height, 0.0]],
+            );
         }
     }
 }

@@ -5,13 +5,18 @@ use super::profile::{BLOCKS, EDGES_S};
 use crate::quick::{exp, ln};
 use crate::simd::{Octet, Points};
 use crate::units::{DB_PER_NEPER, RATE_TIMES_T60};
+use std::f32::consts::SQRT_2;
 
 /// The curve is followed this far down.
 pub(super) const DEEPEST_DB: f32 = 55.0;
 
+/// The ends of this many blocks are sampled, and then of every other.
+const DENSE: usize = 5;
+const MOST_SAMPLES: usize = (BLOCKS - 1 + DENSE) / 2;
+
 /// The fit takes this many steps at most, and none that promises to take less off its squares.
 const FIT_STEPS: usize = 8;
-const LEAST_GAIN: f32 = 0.05;
+const LEAST_GAIN: f32 = 0.1;
 
 /// The faster decay and the slower: each one's share of the energy, and its nepers a second.
 pub(super) struct TwoDecays<V> {
@@ -32,38 +37,48 @@ struct Misfit<V> {
     across: Guess<V>,
 }
 
-/// The curves at the end of each block, timed from the end of their build-up.
+/// The curves at the ends of some blocks, timed from the end of their build-up.
 pub(super) struct Samples<'a, V> {
     curves: &'a Curves<V>,
     start_s: V,
-    /// How many tolerances a neper is at each point.
-    per_neper: [V; BLOCKS - 1],
+    all: [Sample<V>; MOST_SAMPLES],
     count: usize,
+}
+
+#[derive(Clone, Copy)]
+struct Sample<V> {
+    time_s: V,
+    /// In nepers.
+    depth: V,
+    /// How many tolerances a neper is here.
+    per_neper: V,
 }
 
 impl<'a, V: Octet> Samples<'a, V> {
     #[inline(always)]
     pub(super) fn of(curves: &'a Curves<V>) -> Self {
         let start_s = (curves.time_at(3.0) * 1.5 - curves.time_at(9.0) * 0.5).above(0.0);
-        let count = curves.followed.min(BLOCKS - 1);
-        let mut points = Self { curves, start_s, per_neper: [start_s; _], count };
-        for (per_neper, &depth_db) in
-            points.per_neper[..count].iter_mut().zip(&curves.depth_db[1..])
-        {
+        let all = [Sample { time_s: start_s, depth: start_s, per_neper: start_s }; _];
+        let mut samples = Self { curves, start_s, all, count: 0 };
+        for (index, sample) in samples.all.iter_mut().enumerate() {
+            let (edge, weight) =
+                if index < DENSE { (index + 1, 1.0) } else { (2 * index + 2 - DENSE, SQRT_2) };
+            if edge > curves.followed {
+                break;
+            }
+            let depth_db = curves.depth_db[edge];
             // The top of the curve sets the clarity, and the first 35 dB its T30. The rest is
             // the noisiest, and may hold a third decay.
             let tolerance_db = depth_db * 0.02 + (depth_db - 35.0).above(0.0) * 0.25 + 0.7;
-            *per_neper =
-                depth_db.below(V::splat(DEEPEST_DB)) & (V::splat(DB_PER_NEPER) / tolerance_db);
+            let per_neper = V::splat(weight * DB_PER_NEPER) / tolerance_db;
+            *sample = Sample {
+                time_s: (V::splat(EDGES_S[edge]) - start_s).above(0.0),
+                depth: depth_db * (1.0 / DB_PER_NEPER),
+                per_neper: depth_db.below(V::splat(DEEPEST_DB)) & per_neper,
+            };
+            samples.count = index + 1;
         }
-        points
-    }
-
-    /// A point's time, and its depth in nepers.
-    #[inline(always)]
-    fn at(&self, index: usize) -> (V, V) {
-        let time_s = (V::splat(EDGES_S[index + 1]) - self.start_s).above(0.0);
-        (time_s, self.curves.depth_db[index + 1] * (1.0 / DB_PER_NEPER))
+        samples
     }
 
     /// The worst error of one decay, and the sum of the squares of all.
@@ -71,10 +86,11 @@ impl<'a, V: Octet> Samples<'a, V> {
     pub(super) fn misfit_of_one(&self, t60_s: V) -> (V, V) {
         let rate = V::splat(RATE_TIMES_T60) / t60_s.above(T60_RANGE_S[0]);
         let [mut worst, mut squares] = [V::splat(0.0); 2];
-        for index in 0..self.count.min(BLOCKS - 1) {
-            let (time_s, depth) = self.at(index);
-            let error = self.per_neper[index] * ((rate * time_s).least(V::splat(30.0)) - depth);
-            (worst, squares) = (error.abs().most(worst), squares + error * error);
+        for (index, sample) in self.all[..self.count].iter().enumerate() {
+            let fall = (rate * sample.time_s).least(V::splat(30.0));
+            let error = sample.per_neper * (fall - sample.depth);
+            let unweighted = error.abs() * if index < DENSE { 1.0 } else { 1.0 / SQRT_2 };
+            (worst, squares) = (unweighted.most(worst), squares + error * error);
         }
         (worst, squares)
     }
@@ -137,17 +153,17 @@ impl<'a, V: Octet> Samples<'a, V> {
         let (head_start, apart) = (ln(shares[0]), rates[0] - rates[1]);
         // The weaker decay over the stronger, as the 16th power of a short series. A loop of its
         // own lets several be in flight at once.
-        let mut ratios = [one; BLOCKS - 1];
-        for (index, ratio) in ratios.iter_mut().enumerate().take(self.count) {
-            let x = (guess.0 + apart * self.at(index).0).abs().least(V::splat(16.0));
+        let mut ratios = [one; MOST_SAMPLES];
+        for (ratio, sample) in ratios.iter_mut().zip(&self.all[..self.count]) {
+            let x = (guess.0 + apart * sample.time_s).abs().least(V::splat(16.0));
             let root = (x * x) * (x * (-1.0 / 24_576.0) + 1.0 / 512.0) + (x * (-1.0 / 16.0) + 1.0);
             let fourth = (root * root) * (root * root);
             *ratio = (fourth * fourth) * (fourth * fourth);
         }
         let none = Guess::splat(glam::Vec3::ZERO);
         let mut sums = Misfit { squares: none.0, gradient: none, diagonal: none, across: none };
-        for (index, &r) in ratios.iter().enumerate().take(self.count) {
-            let ((time_s, depth), per_neper) = (self.at(index), self.per_neper[index]);
+        for (&r, &Sample { time_s, depth, per_neper }) in ratios.iter().zip(&self.all[..self.count])
+        {
             let falls = [rates[0] * time_s, rates[1] * time_s];
             let lead = guess.0 + falls[0] - falls[1];
             // The logarithm of 1 + r, to 0.0002.

@@ -166,7 +166,7 @@ impl ImageSource {
     /// The share of energy that the mirrors keep.
     #[inline]
     pub fn reflectance(&self) -> Bands {
-        self.amplitude.map(|code| f32::from(code) / 255.0).map(|amplitude| amplitude * amplitude)
+        std::array::from_fn(|band| (f32::from(self.amplitude[band]) / 255.0).powi(2))
     }
 
     /// Where the image of a source stands.

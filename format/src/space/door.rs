@@ -18,7 +18,7 @@ const OVERLAP: f32 = 0.12;
 const GAP_POWERS: Bands = [0.6, 0.7, 0.8, 0.9, 1.0, 1.1, 1.2, 1.3];
 
 /// Within this distance of a door that is ajar, in metres, one is partly through the gap already.
-const THRESHOLD_M: f32 = 0.5;
+pub const THRESHOLD_M: f32 = 0.8;
 
 /// A leaf that fills an opening: the part of a plane that lies in a box.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -60,11 +60,20 @@ impl Door {
         (size.y * size.with_y(0.0).length()).max(size.x * size.z * self.normal.y.abs()).max(0.01)
     }
 
-    /// How open it is to one who stands at a point. In the gap itself it is wide open, so that
-    /// nothing jumps as one walks through; a shut door is shut from everywhere.
+    /// How open it is to one who stands at a point. In the gap itself it is wide open, and the
+    /// level moves there evenly, so that nothing jumps as one walks through; a shut door is shut from everywhere.
     pub fn opening_from(&self, point: Vec3, open: f32) -> f32 {
-        let distance = self.height(point).abs().max(self.reach().nearest(point).distance(point));
-        open / (open + (1.0 - open) * (distance / THRESHOLD_M).min(1.0)).max(1e-6)
+        let distance = self.distance(point);
+        if distance < THRESHOLD_M && open > 0.0 {
+            exp(ln(open) * distance / THRESHOLD_M)
+        } else {
+            open
+        }
+    }
+
+    /// About how far a point is from its leaf.
+    pub fn distance(&self, point: Vec3) -> f32 {
+        self.height(point).abs().max(self.reach().nearest(point).distance(point))
     }
 
     /// How far a point is in front of its plane.

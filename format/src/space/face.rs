@@ -75,7 +75,7 @@ impl Planes {
     }
 
     #[inline]
-    fn height(&self, point: Vec3) -> f32 {
+    pub(super) fn height(&self, point: Vec3) -> f32 {
         self.normal.dot(point) - self.offset
     }
 
@@ -105,7 +105,14 @@ impl Planes {
         Points::splat(self.normal).dot(points) - self.offset
     }
 
-    /// The mask of the points of its plane that lie in the face.
+    /// The mask of the ways from `a` to `b` that pass through the face. `b` may be far away.
+    #[inline(always)]
+    pub(super) fn block<V: Octet>(&self, a: Points<V>, b: Points<V>) -> V {
+        let (zero, from, to) = (V::splat(0.0), self.heights(a), self.heights(b));
+        (zero.below(from) ^ zero.below(to)) & self.hold(a + (b - a) * (from / (from - to)))
+    }
+
+    /// The mask of the points that lie in the face, or straight off it.
     #[inline(always)]
     pub(super) fn hold<V: Octet>(&self, points: Points<V>) -> V {
         let ([x, y, z, reach], mut beyond) = (&self.sides, V::splat(0.0));

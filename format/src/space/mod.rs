@@ -12,11 +12,11 @@ mod tree;
 mod vicinity;
 mod waypoints;
 
-pub use door::{Door, Doors};
+pub use door::{Door, Doors, THRESHOLD_M};
 pub use edge::Edge;
 pub use face::Face;
 pub use shape::{Hit, Shape, Touch};
-pub use vicinity::Vicinity;
+pub use vicinity::{Bounces, Vicinity};
 pub use waypoints::{KeyShare, Link, MAX_LINKS, MAX_SHARES, NEAR_WAYPOINTS, Waypoint, Waypoints};
 
 use crate::bands::Bands;

@@ -14,12 +14,22 @@ pub struct Vicinity {
     items: [u32; CROWD],
     /// `None` in a crowd.
     count: Option<usize>,
-    crossed: [u32; CROWD],
+    chosen: [u32; CROWD],
+}
+
+/// Where eight ways turn, each just off a mirror.
+#[derive(Clone, Copy)]
+#[expect(clippy::exhaustive_structs, reason = "a bounce is a point and a direction")]
+pub struct Bounces<V> {
+    /// The points.
+    pub point: Points<V>,
+    /// The mirrors' unit normals, toward them.
+    pub normal: Points<V>,
 }
 
 impl Default for Vicinity {
     fn default() -> Self {
-        Self { items: [0; _], count: None, crossed: [0; _] }
+        Self { items: [0; _], count: None, chosen: [0; _] }
     }
 }
 
@@ -46,63 +56,77 @@ impl Vicinity {
 
     /// The mask of the `live` ways from `a` to `b` that meet no face.
     #[inline(always)]
-    pub fn are_clear<V: Octet>(&mut self, shape: &Shape, [a, b]: [Points<V>; 2], live: V) -> V {
-        if let Some(count) = self.count.filter(|_| live.bits() != 0) {
-            return live & V::splat(1.0).below(self.first_hits(shape, count, [a, b], live));
-        }
-        let mut clear = [0.0; 8];
-        for lane in each_lane(live.bits()) {
-            clear[lane] = f32::from(shape.sees(a.lane(lane), b.lane(lane)));
-        }
-        V::splat(0.0).below(V::load(&clear))
-    }
-
-    /// The mask of the `live` ways from `a` to `b` that meet a face, but none before a `fraction`.
-    #[inline(always)]
-    pub fn are_blocked_after<V: Octet>(
-        &mut self,
-        shape: &Shape,
-        [a, b]: [Points<V>; 2],
-        fraction: V,
-        live: V,
-    ) -> V {
-        if let Some(count) = self.count.filter(|_| live.bits() != 0) {
-            let first = self.first_hits(shape, count, [a, b], live);
-            return live & fraction.up_to(first) & first.up_to(V::splat(1.0));
-        }
-        let (late, mut blocked) = (a + (b - a) * fraction, [0.0; 8]);
-        for lane in each_lane(live.bits()) {
-            let (a, late, b) = (a.lane(lane), late.lane(lane), b.lane(lane));
-            blocked[lane] = f32::from(!shape.sees(late, b) && shape.sees(a, late));
-        }
-        V::splat(0.0).below(V::load(&blocked))
-    }
-
-    /// The fraction of each `live` way at which it first meets one of `count` faces, or infinity.
-    #[inline(always)]
-    fn first_hits<V: Octet>(
-        &mut self,
-        shape: &Shape,
-        count: usize,
-        [a, b]: [Points<V>; 2],
-        live: V,
-    ) -> V {
-        let (zero, mut first) = (V::splat(0.0), V::splat(f32::INFINITY));
-        let mut crossed = 0;
+    pub fn are_clear<V: Octet>(&mut self, shape: &Shape, [a, b]: [Points<V>; 2], mut live: V) -> V {
+        let Some(count) = self.count.filter(|_| live.bits() != 0) else {
+            let mut clear = [0.0; 8];
+            for lane in each_lane(live.bits()) {
+                clear[lane] = f32::from(shape.sees(a.lane(lane), b.lane(lane)));
+            }
+            return V::splat(0.0).below(V::load(&clear));
+        };
+        // Most faces' planes part no ends. Sorting those out first takes no branch.
+        let (zero, mut chosen) = (V::splat(0.0), 0);
         for &face in &self.items[..count] {
             let planes = &shape.planes[face as usize];
             let crosses = zero.below(planes.heights(a)) ^ zero.below(planes.heights(b));
-            self.crossed[crossed] = face;
-            crossed = crossed.wrapping_add(usize::from((crosses & live).bits() != 0));
+            self.chosen[chosen] = face;
+            chosen = chosen.wrapping_add(usize::from((crosses & live).bits() != 0));
         }
-        for &face in &self.crossed[..crossed] {
+        for &face in &self.chosen[..chosen] {
+            live = live ^ (live & shape.planes[face as usize].block(a, b));
+        }
+        live
+    }
+
+    /// The mask of the `live` ways from one end by both bounces to the other that meet no face, and
+    /// have one behind each bounce, within `depth` of it.
+    #[inline(always)]
+    pub fn are_reflected<V: Octet>(
+        &mut self,
+        shape: &Shape,
+        ends: [Vec3; 2],
+        [first, second]: &[Bounces<V>; 2],
+        depth: f32,
+        mut live: V,
+    ) -> V {
+        let Some(count) = self.count.filter(|_| live.bits() != 0) else {
+            let mut reflected = [0.0; 8];
+            for lane in each_lane(live.bits()) {
+                let stops = [first.point.lane(lane), second.point.lane(lane)];
+                let normals = [first.normal.lane(lane), second.normal.lane(lane)];
+                reflected[lane] = f32::from(is_reflected(shape, ends, stops, normals, depth));
+            }
+            return V::splat(0.0).below(V::load(&reflected));
+        };
+        let (zero, depth) = (V::splat(0.0), V::splat(depth));
+        let (start, end) = (Points::splat(ends[0]), Points::splat(ends[1]));
+        let apart = first.normal - second.normal;
+        let turns = if (zero.below(apart.dot(apart)) & live).bits() == 0 { 1 } else { 2 };
+        let mut is_backed = [zero; 2];
+        for &face in &self.items[..count] {
             let planes = &shape.planes[face as usize];
-            let (from, to) = (planes.heights(a), planes.heights(b));
-            let fraction = from / (from - to);
-            let meets = (zero.below(from) ^ zero.below(to)) & planes.hold(a + (b - a) * fraction);
-            first = meets.pick(fraction.least(first), first);
+            let heights = [planes.heights(first.point), planes.heights(second.point)];
+            if (heights[0].abs().least(heights[1].abs()).up_to(depth) & live).bits() != 0 {
+                for (index, bounces) in [first, second].into_iter().enumerate().take(turns) {
+                    let sunk = bounces.normal.dot(Points::splat(planes.normal)) * depth;
+                    let is_behind = zero.below(heights[index]) ^ sunk.below(heights[index]);
+                    is_backed[index] = is_backed[index] | (is_behind & planes.hold(bounces.point));
+                }
+            }
+            let (from, to) = (V::splat(planes.height(ends[0])), V::splat(planes.height(ends[1])));
+            let low = heights[0].least(heights[1]).least(from.least(to));
+            let high = heights[0].most(heights[1]).most(from.most(to));
+            if (low.up_to(zero) & zero.below(high) & live).bits() != 0 {
+                let between =
+                    if turns == 2 { planes.block(first.point, second.point) } else { zero };
+                let outer = planes.block(first.point, start) | planes.block(second.point, end);
+                live = live ^ (live & (between | outer));
+                if live.bits() == 0 {
+                    break;
+                }
+            }
         }
-        first
+        live & is_backed[0] & is_backed[turns - 1]
     }
 
     /// How near an edge comes to each way from `a` to `b`, up to `radius`, in the lanes whose bits
@@ -131,4 +155,19 @@ impl Vicinity {
         }
         least.sqrt()
     }
+}
+
+/// [`Vicinity::are_reflected`] for one way.
+fn is_reflected(
+    shape: &Shape,
+    ends: [Vec3; 2],
+    stops: [Vec3; 2],
+    normals: [Vec3; 2],
+    depth: f32,
+) -> bool {
+    let is_backed = |n: usize| !shape.sees(stops[n], stops[n] - depth * normals[n]);
+    let is_single = stops[0] == stops[1] && normals[0] == normals[1];
+    is_backed(0)
+        && (is_single || is_backed(1) && shape.sees(stops[0], stops[1]))
+        && (0..2).all(|n| shape.sees(stops[n], ends[n]))
 }

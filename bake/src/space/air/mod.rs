@@ -1,6 +1,7 @@
 //! Charts the air: waypoints that all of it can see, the ways between them, and the keys of each.
 
 mod blocks;
+mod exposed;
 mod probes;
 mod regions;
 mod roadmap;
@@ -9,9 +10,8 @@ mod shares;
 use super::keys::{Floors, Site};
 use crate::level::{KeyMode, Level};
 use crate::warning::Warnings;
-use rayon::prelude::*;
 use regions::Filling;
-use sonobake_format::space::{Edge, Space, Waypoint, Waypoints};
+use sonobake_format::space::{Space, Waypoint, Waypoints};
 
 /// Fills in the keys and the waypoints, and drops the edges that are buried in solids.
 pub(super) fn chart(
@@ -47,12 +47,9 @@ pub(super) fn chart(
     shares::assign(space, &mut waypoints);
     space.waypoints = Waypoints::new(waypoints);
 
-    let is_in_air = |edge: &&Edge| {
-        let mut probes = probes::off_edge(&space.shape, edge, level.bounds).peekable();
-        probes.peek().is_none()
-            || probes.any(|probe| first_seen(space, &space.waypoints, probe).is_some())
-    };
-    let edges = space.shape.edges().par_iter().filter(is_in_air).copied().collect();
+    let has_key = |waypoint: u32| !space.waypoints[waypoint as usize].shares.is_empty();
+    let is_in_air = |it: u32| filling(order[it as usize]) >= Filling::Room || has_key(it);
+    let edges = exposed::edges(space, level.bounds, is_in_air);
     space.shape = std::mem::take(&mut space.shape).with_edges(edges);
 }
 

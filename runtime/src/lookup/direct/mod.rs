@@ -4,6 +4,7 @@
 //! and [`pull`] lays them against the edges. [`shortest`] chooses between the two, and [`shadow`]
 //! turns a way's shape into a loss.
 
+mod block;
 mod graph;
 mod pull;
 mod round;
@@ -22,7 +23,7 @@ use route::{Obstacles, Route};
 use shortest::{Air, Scratch};
 use sonobake_format::bands::{BAND_1KHZ, Bands};
 use sonobake_format::header::Header;
-use sonobake_format::quick::exp;
+use sonobake_format::quick::{Float, exp};
 use sonobake_format::simd::{Octet, Plain};
 use sonobake_format::space::Space;
 use sonobake_format::units::{DB_PER_NEPER, NEAREST_M, SPEED_OF_SOUND, energies_to_db};
@@ -34,6 +35,12 @@ const MAX_WAYS: usize = 3;
 
 /// The most doors that one way may pass.
 const MAX_DOORS: usize = 32;
+
+/// A way with less than this share of the reverberation's energy can step without being heard to.
+const UNMASKED: f32 = 0.3;
+
+/// A rival fades as it falls behind the shortest way.
+const RIVAL_DB_PER_M: f32 = 14.0;
 
 /// Sound that comes one way, before the air and the source's pattern have had their say.
 struct Arrival {
@@ -121,15 +128,25 @@ fn through_air(
         let doors =
             if open.are_all_open() { Some(ArrayVec::new()) } else { doors_on(space, route) };
         let Some(doors) = doors else { break };
-        let left = shadow::energy_left(&space.shape, route, radius);
-        let free = spreading(shadow::spreading_distance(route), radius);
+        let (points, length, bends) = (route.ends, route.length, route.bends.len());
+        let (mut energy, headings) = (energy_by(space, route, radius), route.headings());
+        // Close to an edge a longer way can be the louder. It must not step in as it overtakes.
+        let is_heard = bends > 0 && energy.array()[BAND_1KHZ] > UNMASKED * masking;
+        if is_heard && points.iter().any(|end| shadow::is_by_an_edge(&space.shape, *end)) {
+            scratch.each_rival(obstacles, points, length, |rival| {
+                if open.are_all_open() || doors_on(space, rival).as_ref() == Some(&doors) {
+                    let faded =
+                        exp(-RIVAL_DB_PER_M / DB_PER_NEPER * (rival.length - length).above(0.0));
+                    energy = energy.most(energy_by(space, rival, radius) * faded);
+                }
+            });
+        }
         let mut passed: Bands = [1.0; _];
         for &door in &doors {
-            pass_door(&mut passed, &space.doors[door], open[door], route.ends);
+            pass_door(&mut passed, &space.doors[door], open[door], points);
         }
-        let energy = from_fn(|band| free * left[band] * passed[band] * stopped[band]);
-        let (headings, bends) = (route.headings(), route.bends.len());
-        arrivals.push(Arrival { energy, length: route.length, headings, bends });
+        let energy = (energy * Plain::load(&passed) * Plain::load(&stopped)).array();
+        arrivals.push(Arrival { energy, length, headings, bends });
         stopped = from_fn(|band| stopped[band] * (1.0 - passed[band]));
         masking *= passed[BAND_1KHZ];
         let worst = doors.into_iter().min_by(|a, b| open[*a].total_cmp(&open[*b]));
@@ -137,6 +154,12 @@ fn through_air(
         avoided.push(worst);
     }
     arrivals
+}
+
+/// What distance and edges leave.
+fn energy_by(space: &Space, route: &Route, radius: f32) -> Plain {
+    Plain::load(&shadow::energy_left(&space.shape, route, radius))
+        * spreading(shadow::spreading_distance(route), radius)
 }
 
 /// The doors that a route passes an odd number of times; `None` if there are too many to matter.

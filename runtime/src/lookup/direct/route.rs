@@ -65,6 +65,14 @@ impl Bend {
         }
     }
 
+    /// Whether both slide on what is one edge, but was drawn twice.
+    pub(super) fn is_twin_of(&self, other: &Self) -> bool {
+        let step = other.point - self.point;
+        let along = self.along.dot(step).max(self.travel[0]).min(self.travel[1]);
+        self.along.dot(other.along).abs() > 0.99
+            && step.distance_squared(along * self.along) < (0.8 * STAND_OFF_M).powi(2)
+    }
+
     /// The point of the edge itself.
     pub(super) fn on_edge(&self) -> Vec3 {
         self.point - self.outward * STAND_OFF_M

@@ -32,6 +32,9 @@ const MAX_BLUR_M: f32 = 2.0;
 /// An edge that is closer than this to an end of the way grazes it less.
 const CLOSE_M: f32 = 0.7;
 
+/// From this far behind an edge, the formula changes slowly enough.
+const FAR_M: f32 = 1.5;
+
 /// The most edges beside one line that are checked for being in its sight.
 const MAX_GRAZED: usize = 256;
 
@@ -58,6 +61,15 @@ pub(super) fn detour_leaving(energy: f32, distance: f32) -> f32 {
     if left < 1.0 { SPEED_OF_SOUND / (2.0 * TAU * CENTRES_HZ[BAND_1KHZ] * left) } else { 0.0 }
 }
 
+/// Whether an edge is so close to a point that smoothness, and not the detour, may set the level.
+pub(super) fn is_by_an_edge(shape: &Shape, point: Vec3) -> bool {
+    let mut is_close = false;
+    shape.each_edge_near(point, point, FAR_M, |_, edge| {
+        is_close = is_close || edge.closest_to(point, point)[0].distance(point) < FAR_M;
+    });
+    is_close
+}
+
 /// The share of energy that the edges on and beside a route leave, for a source of a radius.
 pub(super) fn energy_left(shape: &Shape, route: &Route, radius: f32) -> Bands {
     let blur = radius.min(MAX_BLUR_M);
@@ -66,7 +78,11 @@ pub(super) fn energy_left(shape: &Shape, route: &Route, radius: f32) -> Bands {
     }
     let detour = route.detour();
     let fade = ((SILENT_DETOUR_M - detour) / (SILENT_DETOUR_M - FADING_DETOUR_M)).clamp(0.0, 1.0);
-    let most_db = steepest_loss_db(route, blur);
+    let mut most_db = steepest_loss_db(route, blur);
+    // An edge that grazed the line of sight goes on counting once another has broken it.
+    if most_db.below(Plain::splat(GRAZING_DB)).bits() != 0 {
+        most_db = route.legs().fold(most_db, |most, leg| most.most(lit_loss_db(shape, leg, blur)));
+    }
     let fresnel = Plain::load(&CENTRES_HZ) * (2.0 * detour / SPEED_OF_SOUND);
     (kurze_anderson(fresnel).most(db_to_energies(most_db * -1.0)) * (fade * fade)).array()
 }
@@ -95,12 +111,7 @@ fn grazing_db([a, b]: [Vec3; 2], on_line: Vec3) -> f32 {
 /// The most that the loss can have grown since the line of sight was lost.
 fn steepest_loss_db(route: &Route, blur: f32) -> Plain {
     let ([a, b], per_m) = (route.ends, Plain::splat(GRAZING_DB) / (narrowest_m() + blur));
-    // To free a bend, an end must move at least as far as the string is bent there.
-    let bent = |n: usize| {
-        let (from, at, to) = (route.point(n), route.bends[n].on_edge(), route.point(n + 2));
-        (at - from).cross(to - from).length() / from.distance(to).max(from.distance(at)).max(1e-6)
-    };
-    let all_bends = per_m * (0..route.bends.len()).map(bent).sum::<f32>();
+    let all_bends = per_m * winding_m(route);
     route.bends.iter().fold(all_bends, |most, bend| {
         let on_edge = bend.on_edge();
         let foot = ((on_edge - a).dot(b - a) / a.distance_squared(b).max(1e-12)).clamp(0.0, 1.0);
@@ -110,6 +121,23 @@ fn steepest_loss_db(route: &Route, blur: f32) -> Plain {
         let depth = depth.max(0.5 * route.detour());
         (per_m * depth + start).most(most)
     })
+}
+
+/// The depth that a route has by its bends far from the ends, where the formula is smooth enough. It
+/// keeps a way that weaves along the line of sight from passing for a shallow one.
+fn winding_m(route: &Route) -> f32 {
+    let (mut squares, mut so_far, mut heading) = (0.0, 0.0, None::<Vec3>);
+    for [a, b] in route.legs() {
+        let (along, length) = (b - a).normalize_and_length();
+        // Two edges that meet are one bend.
+        if length > STAND_OFF_M {
+            let turn = heading.replace(along).map_or(0.0, |before| 0.5 * before.distance(along));
+            let lever = (so_far.least(route.length - so_far) - FAR_M).above(0.0);
+            squares += (8.0 * lever * turn.least(0.22)).powi(2);
+        }
+        so_far += length;
+    }
+    f32::sqrt(squares)
 }
 
 /// The loss by the edge that comes nearest to shading a clear line.

@@ -7,11 +7,12 @@
 //! A way's profile is the convolution of its legs'. Under that, energies multiply and mean times
 //! add, so the graph carries those two in place of whole profiles.
 
+use super::legs::{Leg, first_falls, reciprocal};
 use crate::lookup::Hearing;
 use crate::lookup::openings::Openings;
 use glam::Vec3;
 use sonobake_format::bands::{BAND_1KHZ, BANDS, Bands};
-use sonobake_format::rooms::{Lists, PortShare, Rooms};
+use sonobake_format::rooms::{Lists, Rooms};
 use sonobake_format::space::Doors;
 use std::array::from_fn;
 use std::ops::Range;
@@ -56,20 +57,6 @@ struct Flow {
     all_shut: f32,
     /// The first three, at 1 kHz, each times its mean time since the emission.
     moments: Vec3,
-}
-
-/// The way to a port, through no door.
-#[derive(Clone, Copy, Default)]
-struct Leg {
-    share: f32,
-    /// The share times the mean time that it takes.
-    moment: f32,
-}
-
-impl Leg {
-    fn times(self, weight: f32) -> Self {
-        Self { share: weight * self.share, moment: weight * self.moment }
-    }
 }
 
 impl Flow {
@@ -130,17 +117,18 @@ pub(super) struct DoorGraph {
 }
 
 impl DoorGraph {
-    pub(super) fn new(rooms: &Rooms, doors: usize) -> Self {
+    pub(super) fn new(rooms: &Rooms, doors: &Doors) -> Self {
+        let ports = 2 * doors.len();
         Self {
             from_keys: first_falls(&rooms.key_ports),
-            from_ports: first_falls(&rooms.port_ports),
-            front: Front::new(2 * doors),
+            from_ports: reciprocal(&first_falls(&rooms.port_ports), doors),
+            front: Front::new(ports),
             falling: Vec::new(),
-            left: Front::new(2 * doors),
+            left: Front::new(ports),
             leaving: Vec::new(),
             followed: Vec::new(),
             moves: 0,
-            heard: vec![Leg::default(); 2 * doors],
+            heard: vec![Leg::default(); ports],
         }
     }
 
@@ -222,18 +210,4 @@ fn split(flow: &Flow, open: f32, passes: Bands) -> [Flow; 2] {
     let moments =
         Vec3::new((flow.moments.x + flow.moments.y) * passes[BAND_1KHZ], 0.0, flow.moments.z);
     [back, Flow { passed, all_open: flow.all_open, moments, ..Flow::default() }]
-}
-
-/// The pack counts each time that sound falls on a shut door. This keeps the first time alone,
-/// which is exact in a diffuse room and makes every list sum to less than 1.
-fn first_falls(table: &Lists<PortShare>) -> Lists<(u32, Leg)> {
-    let mut firsts = Lists::default();
-    for shares in table.iter() {
-        let falls = 1.0 + shares.iter().map(|share| share.share.energy()).sum::<f32>();
-        firsts.push(shares.iter().map(|fall| {
-            let share = fall.share.energy() / falls;
-            (fall.port, Leg { share, moment: share * fall.delay_s() / falls })
-        }));
-    }
-    firsts
 }

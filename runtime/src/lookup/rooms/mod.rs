@@ -10,6 +10,7 @@ mod distance;
 mod doors;
 mod envelopes;
 mod images;
+mod legs;
 mod pairs;
 mod swing;
 mod tail;
@@ -64,7 +65,7 @@ impl RoomsLookup {
         FormatError::ensure(fits, "its keys or doors are not the level's")
             .map_err(|error| error.in_section(section::ROOMS))?;
         Ok(Self {
-            graph: DoorGraph::new(&rooms, doors),
+            graph: DoorGraph::new(&rooms, space.doors()),
             envelopes: Envelopes::new(&rooms),
             images: Images::new(&rooms, header.air_loss_db_per_m()),
             shares: Default::default(),
@@ -114,16 +115,15 @@ impl RoomsLookup {
 
     /// Leaves the tail, as the doors stand, in the first of `blends`.
     fn blend(&mut self, hearing: &Hearing, distance: f32) -> Coupling {
-        let Self { rooms, graph, envelopes, shares, blends: [blend, shut], .. } = self;
-        blend::mix(blend, rooms, envelopes, &shares[0], distance, 1.0);
+        let Self { rooms, graph, envelopes, shares: [open, closed], blends: [blend, shut], .. } =
+            self;
+        blend::mix(blend, rooms, envelopes, open, distance, 1.0);
         let mut coupling = Coupling::ALL_OPEN;
         if !hearing.doors.are_all_open() {
             coupling = graph.couple(hearing);
-            shares[1].choose(rooms, &rooms.shut, hearing);
-            // A pair that is missing here is cut off and not just quiet, so it takes its weight out
-            // of the energy, and not out of the level.
-            let present = shares[1].make_whole();
-            blend::mix(shut, rooms, envelopes, &shares[1], distance, present);
+            closed.choose(rooms, &rooms.shut, hearing);
+            let gain = closed.make_whole(open);
+            blend::mix(shut, rooms, envelopes, closed, distance, gain);
             swing::close_doors(blend, shut, &coupling);
         }
         aim::aim(blend, rooms, hearing);

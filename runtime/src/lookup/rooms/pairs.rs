@@ -28,6 +28,7 @@ pub(super) fn energy_of<F: Float>(logs: F) -> F {
 /// One of the stored pairs that a lookup draws on.
 pub(super) struct Share {
     pub pair: Pair,
+    keys: [u32; 2],
     pub weight: f32,
     /// Whether the source is at the pair's later node.
     pub reversed: bool,
@@ -63,6 +64,7 @@ impl Shares {
                 let at = |end: usize| hearing.space.key(rooms.nodes[nodes[end] as usize].key);
                 self.0.push(Share {
                     pair,
+                    keys: [from.0, to.0],
                     weight,
                     reversed: nodes[0] > nodes[1],
                     distance: blurred(at(0).distance(at(1))),
@@ -74,13 +76,25 @@ impl Shares {
     }
 
     pub(super) fn energy_at_1khz(&self) -> f32 {
-        energy_of(self.0.iter().map(|share| share.weight * share.logs[BAND_1KHZ]).sum())
+        energy_of(self.log_at_1khz())
     }
 
-    /// Makes the weights sum to 1, and returns what they summed to.
-    pub(super) fn make_whole(&mut self) -> f32 {
+    fn log_at_1khz(&self) -> f32 {
+        self.0.iter().map(|share| share.weight * share.logs[BAND_1KHZ]).sum()
+    }
+
+    /// Makes the weights of the pairs with every door shut sum to 1, and returns the gain that their
+    /// blend then needs.
+    ///
+    /// A pair that is missing here is cut off and not just quiet. Each of the others stands for its
+    /// weight's share of the `open` blend, and for no more however loud it is.
+    pub(super) fn make_whole(&mut self, open: &Self) -> f32 {
         let total: f32 = self.0.iter().map(|share| share.weight).sum();
         self.0.iter_mut().for_each(|share| share.weight /= total);
-        total
+        let when_open = |shut: &Share| {
+            let same = open.0.iter().find(|share| share.keys == shut.keys);
+            same.map_or(0.0, |same| shut.weight * same.logs[BAND_1KHZ])
+        };
+        total * exp(open.log_at_1khz() - self.0.iter().map(when_open).sum::<f32>()).min(1.0)
     }
 }

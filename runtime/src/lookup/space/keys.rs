@@ -6,12 +6,12 @@
 
 use super::chances::{Claim, share_out};
 use super::doorways;
-use super::sight::{FADE_M, Seen, Sight};
+use super::sight::{Seen, Sight, look_further};
 use crate::lookup::openings::Openings;
 use arrayvec::ArrayVec;
 use glam::Vec3;
 use sonobake_format::quick::{Float, sort_few};
-use sonobake_format::space::{Door, NEAR_WAYPOINTS, Space};
+use sonobake_format::space::{Door, NEAR_WAYPOINTS, Space, Vicinity};
 
 /// The most keys that stand for one place.
 pub(crate) const MAX_KEYS: usize = 5;
@@ -19,9 +19,6 @@ pub(crate) const MAX_KEYS: usize = 5;
 /// A waypoint's weight stops rising within about this distance, so that two that stand close together
 /// hand over to each other slowly.
 const BLUR_M: f32 = 0.8;
-
-/// Where the chance of seeing any of the nearest waypoints is under this, those further off help out.
-const WELL_SEEN: f32 = 0.25;
 
 /// A key with less than this share of the heaviest weight does not count.
 const LEAST_SHARE: f32 = 0.06;
@@ -34,38 +31,44 @@ pub(crate) type NearKeys = ArrayVec<(u32, f32), MAX_KEYS>;
 pub(super) struct Weights(ArrayVec<(u32, f32), 64>);
 
 impl Weights {
-    /// Adds those of the waypoints around a point. `passes` says how much counts behind a door.
+    /// Adds those of the waypoints around a point. One behind a door counts as far as that is open.
     pub(super) fn add_seen(
         &mut self,
         space: &Space,
         openings: &Openings,
+        vicinity: &mut Vicinity,
         (point, sight): (Vec3, &Sight),
-        passes: &dyn Fn(&Door, f32) -> f32,
     ) {
-        let claim = |Seen { waypoint, distance_squared, clearance }, horizon_squared: f32| {
-            let there = &space.waypoints[waypoint as usize];
-            let uncrowded = (2.0 - 1.999 * distance_squared / horizon_squared).least(1.0);
-            let mut chance = clearance * uncrowded;
-            let ends = [point, there.point];
-            openings
-                .each_between(&space.doors, ends, &mut |door, open| chance *= passes(door, open));
-            let weight = 1.0 / (distance_squared + BLUR_M * BLUR_M);
-            (chance > 0.0 && !there.shares.is_empty()).then_some(Claim { waypoint, chance, weight })
-        };
-        let mut claims = ArrayVec::<Claim, { 2 * NEAR_WAYPOINTS }>::new();
-        claims.extend(sight.seen.iter().filter_map(|seen| claim(*seen, sight.horizon_squared)));
-        let shown = 1.0 - claims.iter().map(|claim| 1.0 - claim.chance).product::<f32>();
-        if shown < WELL_SEEN && sight.horizon_squared.is_finite() {
-            let all = space.waypoints.nearest_few::<NEAR_WAYPOINTS>(point);
-            let horizon_squared = all.get(NEAR_WAYPOINTS - 1).map_or(f32::INFINITY, |far| far.0);
-            for &(distance_squared, waypoint) in &all {
-                let there = space.waypoints[waypoint as usize].point;
-                let clearance =
-                    space.shape.clearance(point, there, FADE_M) * (1.0 - shown / WELL_SEEN);
-                claims
-                    .extend(claim(Seen { waypoint, distance_squared, clearance }, horizon_squared));
+        let mut all = ArrayVec::<Seen, NEAR_WAYPOINTS>::new();
+        let mut list = |mut seen: Seen| {
+            let there = &space.waypoints[seen.waypoint as usize];
+            let mut pass = |door: &Door, open| seen.clearance *= door.opening_from(point, open);
+            openings.each_between(&space.doors, [point, there.point], &mut pass);
+            if !there.shares.is_empty() {
+                all.push(seen);
             }
+            seen
+        };
+        // Where the nearest are nearly all behind walls, those further off help out.
+        let mut unseen = 1.0;
+        for seen in sight.seen.iter().copied().map(&mut list) {
+            let there = &space.waypoints[seen.waypoint as usize];
+            let suffices = doorways::suffices(there, seen.distance_squared);
+            let shown = (2.0 * seen.clearance).least(1.0) * uncrowded(seen, sight.horizon_squared);
+            unseen *= 1.0 - if there.shares.is_empty() { 0.0 } else { suffices * shown };
         }
+        let (need, mut far_squared) = ((2.2 * unseen - 0.1).within(0.0, 1.0), f32::INFINITY);
+        if need > 0.0 && sight.horizon_squared.is_finite() {
+            far_squared = look_further(space, vicinity, point, &mut |seen| _ = list(seen));
+        }
+        let claim = |&seen: &Seen| {
+            let [near, far] = [sight.horizon_squared, far_squared].map(|it| uncrowded(seen, it));
+            let chance = seen.clearance * (near + need * (far - near));
+            let weight = 1.0 / (seen.distance_squared + BLUR_M * BLUR_M);
+            (chance > 0.0).then_some(Claim { waypoint: seen.waypoint, chance, weight })
+        };
+        let mut claims = ArrayVec::<Claim, NEAR_WAYPOINTS>::new();
+        claims.extend(all.iter().filter_map(claim));
         let mut close = doorways::single_out(&space.waypoints, point, &mut claims);
         let taken = close.iter().fold(0.0, |most, claim| claim.chance.most(most));
         self.add_claims(space, &mut claims, 1.0 - taken);
@@ -103,4 +106,9 @@ impl Weights {
         let sum: f32 = kept.clone().map(|(_, weight)| weight - cut).sum();
         kept.map(|&(key, weight)| (key, (weight - cut) / sum)).collect()
     }
+}
+
+/// A waypoint fades out as it nears the first that is not looked at.
+fn uncrowded(seen: Seen, horizon_squared: f32) -> f32 {
+    (2.0 - 2.0 * seen.distance_squared / horizon_squared).within(0.0, 1.0)
 }

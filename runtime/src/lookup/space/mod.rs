@@ -15,7 +15,7 @@ use posts::Posts;
 use sight::Sight;
 use sonobake_format::bounds::Bounds;
 use sonobake_format::header::Header;
-use sonobake_format::space::{Door, Doors, Shape, Space, Vicinity};
+use sonobake_format::space::{Doors, Shape, Space, Vicinity};
 use std::sync::Arc;
 
 pub(crate) use keys::{MAX_KEYS, NearKeys};
@@ -98,8 +98,7 @@ impl SpaceLookup {
             end.sight = sight::look(space, vicinity, point);
         }
         if !space.keys.is_empty() {
-            let passes = |door: &Door, open| door.opening_from(point, open);
-            weights.add_seen(space, openings, (point, &end.sight), &passes);
+            weights.add_seen(space, openings, vicinity, (point, &end.sight));
             posts.mix_into(&mut weights, space, openings, vicinity, point);
         }
         end.keys = weights.heaviest();

@@ -10,7 +10,7 @@ use crate::lookup::openings::Openings;
 use arrayvec::ArrayVec;
 use glam::Vec3;
 use sonobake_format::bounds::Bounds;
-use sonobake_format::space::{Edge, Space, Vicinity};
+use sonobake_format::space::{Edge, Space, THRESHOLD_M, Vicinity};
 
 /// An edge's posts count within this distance of it.
 const REACH_M: f32 = 1.1;
@@ -22,9 +22,15 @@ const SHORTEST_M: f32 = 0.5;
 const APART_M: f32 = 1.5;
 const OFF_EDGE_M: f32 = 0.1;
 
+/// An edge's weight stops rising within about this distance.
+const BLUR_M: f32 = 0.3;
+
 /// The most edges that count. Each fades out over a distance as nearer ones crowd it out.
 const MAX_EDGES: usize = 5;
 const CROWDING_M: f32 = 0.05;
+
+/// An edge fades out as a nearer one comes within this distance of hiding it.
+const FADE_M: f32 = 0.25;
 
 /// An edge with less than this share of the nearest one's weight does not count.
 const LEAST_SHARE: f32 = 0.1;
@@ -67,34 +73,32 @@ impl Posts {
         let horizon = edges.get(MAX_EDGES).map_or(REACH_M, |far| far.distance);
         let (mut taken, mut least, mut total) = (0.0f32, 0.0f32, 0.0);
         let mut mixed = ArrayVec::<(NearKeys, f32), { 2 * MAX_EDGES }>::new();
-        for near in edges.iter().take(MAX_EDGES) {
+        for (rank, near) in edges.iter().enumerate().take(MAX_EDGES) {
             let edge = &space.shape.edges()[near.edge as usize];
-            let pull = 1.0 / (near.distance + 0.05) - 1.0 / (horizon + 0.05);
+            let pull = 1.0 / (near.distance + BLUR_M) - 1.0 / (horizon + BLUR_M);
             let beside = beside(edge, near.fraction, point);
+            let unhidden = edges[..rank].iter().fold(1.0, |least: f32, nearer| {
+                let [a, b] = space.shape.edges()[nearer.edge as usize].closest_to(point, beside);
+                let in_front = ((near.distance - nearer.distance) / (0.5 * FADE_M)).min(1.0);
+                least.min(1.0 - in_front * (1.0 - a.distance(b) / FADE_M))
+            });
+            let pull = pull * unhidden;
             if pull <= least || !space.shape.sees(point, beside) {
                 continue;
             }
-            let mut shown = 1.0;
-            let way = |shown: &mut f32, ends| {
-                openings.each_between(&space.doors, ends, &mut |door, open| {
-                    *shown *= door.opening_from(point, open);
-                });
-            };
-            way(&mut shown, [point, beside]);
             let [start, end] = edge.ends();
             let count = (start.distance(end) / APART_M).ceil();
             let place = (near.fraction * count - 0.5).max(0.0).min(count - 1.0);
             let (first, mut reached) = (place as u32, 0.0);
             for (index, share) in [(first, 1.0 - place.fract()), (first + 1, place.fract())] {
-                if share * shown <= 0.0 {
+                if share <= 0.0 {
                     continue;
                 }
                 let name = (near.edge, index, openings.moves());
                 let post = self.get(space, openings, vicinity, name, (index as f32 + 0.5) / count);
                 // An edge may run on through a wall.
                 if !post.keys.is_empty() && space.shape.sees(beside, post.point) {
-                    let mut share = share * shown;
-                    way(&mut share, [beside, post.point]);
+                    let share = share * past_doors(space, openings, [point, beside, post.point]);
                     mixed.push((post.keys.clone(), share * (pull - least)));
                     reached += share;
                 }
@@ -130,8 +134,12 @@ impl Posts {
             let foot = start.lerp(end, fraction) + 0.01 * edge.outward();
             let hit = space.shape.first_hit(foot, foot + 2.0 * OFF_EDGE_M * edge.outward());
             let point = foot + OFF_EDGE_M * hit.map_or(1.0, |hit| hit.fraction) * edge.outward();
-            let (sight, mut weights) = (sight::look(space, vicinity, point), Weights::default());
-            weights.add_seen(space, openings, (point, &sight), &|_, open| open);
+            let (mut sight, mut weights) =
+                (sight::look(space, vicinity, point), Weights::default());
+            // Its own edge is near every line of sight, and hides none.
+            let clearest = sight.seen.iter().fold(0.3, |most, seen| seen.clearance.max(most));
+            sight.seen.iter_mut().for_each(|seen| seen.clearance /= clearest);
+            weights.add_seen(space, openings, vicinity, (point, &sight));
             Post { name, point, keys: weights.heaviest() }
         })
     }
@@ -157,6 +165,25 @@ fn nearest_edges(space: &Space, point: Vec3) -> ArrayVec<Near, { MAX_EDGES + 1 }
         }
     });
     edges
+}
+
+/// How much a post counts for a point that reaches it by a corner. A post in the gap of a door hears
+/// both sides, so it counts only as far as the door is open to the point.
+fn past_doors(space: &Space, openings: &Openings, [point, corner, post]: [Vec3; 3]) -> f32 {
+    let mut counts = 1.0f32;
+    if !openings.are_all_open() {
+        space.doors.each_in(Bounds::around([point, post]).grown(THRESHOLD_M), |index| {
+            let door = &space.doors[index];
+            let is_between = door.crossing(point, corner).or(door.crossing(corner, post)).is_some();
+            let nearness = if is_between {
+                1.0
+            } else {
+                (1.3 - 1.3 * door.distance(post) / THRESHOLD_M).min(1.0)
+            };
+            counts = counts.min(1.0 - nearness * (1.0 - door.opening_from(point, openings[index])));
+        });
+    }
+    counts
 }
 
 /// A point just off an edge, on the side of it from which `point` looks.

@@ -10,7 +10,9 @@ mod ways;
 use super::pairs::Shares;
 use super::tail::Tail;
 use crate::lookup::Hearing;
+use crate::lookup::space::MAX_KEYS;
 use crate::{MAX_IMAGES, SourceParameters};
+use arrayvec::ArrayVec;
 use glam::Vec3;
 use sonobake_format::bands::{BANDS, Bands};
 use sonobake_format::rooms::{Rooms, Route};
@@ -70,12 +72,16 @@ impl Images {
         is_near: bool,
         passed: Bands,
     ) {
+        let mut sets = ArrayVec::<((u32, bool), f32), { MAX_KEYS * MAX_KEYS }>::new();
         for share in &shares.0 {
-            self.weigh(
-                rooms.sets.get(share.pair.set as usize),
-                share.reversed,
-                [share.weight, 0.0],
-            );
+            let set = (share.pair.set, share.reversed);
+            match sets.iter_mut().find(|known| known.0 == set) {
+                Some(known) => known.1 += share.weight,
+                None => sets.push((set, share.weight)),
+            }
+        }
+        for &((set, reversed), weight) in &sets {
+            self.weigh(rooms.sets.get(set as usize), reversed, [weight, 0.0]);
         }
         if is_near || !self.weighed.is_empty() {
             for &(key, weight) in hearing.ends.iter().filter_map(|end| end.keys.first()) {
@@ -101,14 +107,17 @@ impl Images {
 
     #[inline]
     fn weigh(&mut self, set: &[u32], reversed: bool, [in_sets, as_mirror]: [f32; 2]) {
-        for &image in set {
+        // Whether an image is new cannot be foretold, so it is listed without a branch.
+        let mut count = self.weighed.len();
+        self.weighed.resize(count + set.len(), 0);
+        for &image in set.iter().filter(|_| in_sets + as_mirror > 0.0) {
             let name = image << 1 | u32::from(reversed);
             let weights = &mut self.weights[name as usize];
-            if weights[0] + weights[1] == 0.0 && in_sets + as_mirror > 0.0 {
-                self.weighed.push(name);
-            }
+            self.weighed[count] = name;
+            count += usize::from(weights[0] + weights[1] == 0.0);
             *weights = [weights[0] + in_sets, weights[1] + as_mirror];
         }
+        self.weighed.truncate(count);
     }
 
     #[inline]

@@ -7,14 +7,15 @@ use glam::Vec3;
 use sonobake_format::bounds::Bounds;
 use sonobake_format::rooms::Rooms;
 use sonobake_format::simd::{Octet, Points, each_lane};
-use sonobake_format::space::{Shape, Vicinity};
+use sonobake_format::space::{Bounces, Vicinity};
 use sonobake_format::widest;
 
 /// How many images share one look at the faces around.
 pub(super) const AT_ONCE: usize = 48;
 
-/// A face this near a plane is in it.
-const IN_PLANE_M: f32 = 0.02;
+/// A way turns this far off a plane, and there must be a face within the second distance of that.
+const LIFT_M: f32 = 0.02;
+const DEPTH_M: f32 = 0.03;
 
 /// A way into the corner of two planes lies in both, to within this.
 const IN_CORNER_M: f32 = 1e-3;
@@ -60,26 +61,35 @@ impl<V: Octet> Planes<V> {
     }
 
     #[inline(always)]
+    fn mirror(self, points: Points<V>) -> Points<V> {
+        points - self.normal * (self.height(points) * 2.0)
+    }
+
+    #[inline(always)]
     fn lift(self, points: Points<V>) -> Points<V> {
-        points + self.normal * (V::splat(0.25 * IN_PLANE_M) - self.height(points)).above(0.0)
+        points + self.normal * (V::splat(LIFT_M) - self.height(points)).above(0.0)
     }
 }
 
-/// Eight ways from a source to a listener. A first-order one has a second plane with no normal.
+/// Eight ways between two ends. A first-order one has the same bounce twice.
 struct Ways<V> {
-    planes: [Planes<V>; 2],
-    /// Just off each plane, where the way meets it.
-    stops: [Points<V>; 2],
-    is_second: V,
+    bounces: [Bounces<V>; 2],
     is_live: V,
 }
 
 impl<V: Octet> Ways<V> {
+    /// It runs from the listener if it `is_swapped`.
     #[inline(always)]
-    fn of(eight: &mut [Candidate], rooms: &Rooms, [source, listener]: [Vec3; 2]) -> Self {
+    fn of(
+        eight: &mut [Candidate],
+        rooms: &Rooms,
+        [source, listener]: [Vec3; 2],
+        is_swapped: bool,
+    ) -> Self {
         let (mut rows, mut worth, mut places) = ([[[0.0; 8]; 4]; 2], [0.0; 8], [[0.0; 8]; 3]);
         for (lane, it) in (0..8).zip(eight.iter_mut()) {
-            for (rows, index) in rows.iter_mut().zip([Some(it.route.first), it.route.second]) {
+            let route = if is_swapped { it.route.reversed() } else { it.route };
+            for (rows, index) in rows.iter_mut().zip([Some(route.first), route.second]) {
                 let Some(plane) = index.map(|index| rooms.planes[index as usize]) else { break };
                 let [x, y, z, offset] = rows;
                 (x[lane], y[lane], z[lane]) = plane.normal.into();
@@ -103,38 +113,28 @@ impl<V: Octet> Ways<V> {
             (it.direction, it.length) = (direction.lane(lane), length[lane]);
         }
 
+        // A first-order way's second plane has no normal, and does nothing.
+        let (start, end) = if is_swapped { (listener, source) } else { (source, listener) };
+        let (is_second, image) =
+            (V::splat(0.5).below(b.normal.dot(b.normal)), b.mirror(a.mirror(start)));
         // Planes at right angles are met in the order in which the line to the image crosses them.
-        let is_second = V::splat(0.5).below(b.normal.dot(b.normal));
         let is_square = is_second & a.normal.dot(b.normal).abs().below(V::splat(1e-3));
-        let to_a = (a.height(listener) * b.height(image)).abs();
-        let is_turned = is_square & to_a.below((b.height(listener) * a.height(image)).abs());
-        let first = b.or_else(is_turned, a).facing(source);
-        let second = a.or_else(is_turned, b).facing(listener);
+        let to_a = (a.height(end) * b.height(image)).abs();
+        let is_turned = is_square & to_a.below((b.height(end) * a.height(image)).abs());
+        let first = b.or_else(is_turned, a).facing(start);
+        let second = a.or_else(is_turned, b).facing(end);
 
-        let once = source - first.normal * (first.height(source) * 2.0);
-        let (last, meets_second) = second.meet(once, listener);
-        let last = last.or_else(is_second, listener);
-        let (early, meets_first) = first.meet(source, last);
+        let (last, meets_second) = second.meet(first.mirror(start), end);
+        let last = last.or_else(is_second, end);
+        let (early, meets_first) = first.meet(start, last);
         // In a corner a point lies in both planes, so it is lifted off both.
-        let early = second.lift(first.lift(early));
-        let stops = [early, second.lift(first.lift(last)).or_else(is_second, early)];
+        let early = Bounces { point: first.lift(second.lift(early)), normal: first.normal };
+        let last = Bounces {
+            point: second.lift(first.lift(last)).or_else(is_second, early.point),
+            normal: second.normal.or_else(is_second, early.normal),
+        };
         let is_live = meets_first & meets_second & V::splat(LEAST_WEIGHT).up_to(V::load(&worth));
-        Self { planes: [first, second], stops, is_second, is_live }
-    }
-
-    /// Ends the ways that meet no face where they are reflected, or another on their way.
-    #[inline(always)]
-    fn trace(&mut self, shape: &Shape, vicinity: &mut Vicinity, [source, listener]: [Vec3; 2]) {
-        let mut from = Points::splat(source);
-        for (leg, (stop, plane)) in self.stops.into_iter().zip(self.planes).enumerate() {
-            let tested = if leg == 0 { self.is_live } else { self.is_live & self.is_second };
-            let behind = stop - plane.normal * V::splat(0.5 * IN_PLANE_M);
-            let (start, end) = (plane.height(from), plane.height(behind));
-            let in_plane = ((start - IN_PLANE_M) / (start - end)).above(0.0);
-            let is_right = vicinity.are_blocked_after(shape, [from, behind], in_plane, tested);
-            (self.is_live, from) = (tested.pick(is_right, self.is_live), stop);
-        }
-        self.is_live = vicinity.are_clear(shape, [from, Points::splat(listener)], self.is_live);
+        Self { bounces: [early, last], is_live }
     }
 }
 
@@ -147,12 +147,15 @@ widest! {
         vicinity: &mut Vicinity,
     ) -> () {
         let (points, shape) = (hearing.points(), hearing.space.shape());
+        // Both orders of the ends look along the same lines, so they see the same images.
+        let is_swapped = points[0].to_array() > points[1].to_array();
+        let ends = if is_swapped { [points[1], points[0]] } else { points };
         let (mut all, mut live) = (ArrayVec::<Ways<V>, { AT_ONCE / 8 }>::new(), 0);
         let [mut low, mut high] = [Points::<V>::splat(points[0]); 2];
         for eight in candidates.chunks_mut(8) {
-            let ways = Ways::<V>::of(eight, rooms, points);
-            for stop in ways.stops {
-                let Points(x, y, z) = stop.or_else(ways.is_live, low);
+            let ways = Ways::<V>::of(eight, rooms, points, is_swapped);
+            for bounce in &ways.bounces {
+                let Points(x, y, z) = bounce.point.or_else(ways.is_live, low);
                 low = Points(x.least(low.0), y.least(low.1), z.least(low.2));
                 high = Points(x.most(high.0), y.most(high.1), z.most(high.2));
             }
@@ -163,13 +166,14 @@ widest! {
         for lane in 0..8 {
             bounds = bounds.union(Bounds { min: low.lane(lane), max: high.lane(lane) });
         }
-        vicinity.gather_faces(shape, bounds.grown(IN_PLANE_M), live / 2);
-        for (ways, eight) in all.iter_mut().zip(candidates.chunks_mut(8)) {
-            ways.trace(shape, vicinity, points);
-            for lane in each_lane(ways.is_live.bits()) {
+        vicinity.gather_faces(shape, bounds.grown(DEPTH_M), live);
+        for (ways, eight) in all.iter().zip(candidates.chunks_mut(8)) {
+            let seen = vicinity.are_reflected(shape, ends, &ways.bounces, DEPTH_M, ways.is_live);
+            for lane in each_lane(seen.bits()) {
                 eight[lane].is_seen = true;
                 if !hearing.doors.are_all_open() {
-                    let stops = [points[0], ways.stops[0].lane(lane), ways.stops[1].lane(lane), points[1]];
+                    let [first, second] = &ways.bounces;
+                    let stops = [ends[0], first.point.lane(lane), second.point.lane(lane), ends[1]];
                     pass_doors(&mut eight[lane], hearing, stops);
                 }
             }
