@@ -5,7 +5,7 @@ use crate::review::measures::{
     AUDIBLE_DB, BAND_PAIRS, CLARITY_DB, Response, ambience_bearing, audible_density,
 };
 use glam::Vec3;
-use sonobake_format::units::{SILENCE_DB, energy_to_db};
+use sonobake_format::units::{SILENCE_DB, db_to_energy, energy_to_db};
 use sonobake_runtime::{AmbienceParameters, SourceParameters};
 
 /// Under this level a sound is there, but nobody could tell its decay, texture or direction.
@@ -71,6 +71,8 @@ impl Texture {
 pub(super) struct Room {
     responses: [Response; 3],
     level_error_db: f32,
+    /// The same as a share of the tail's energy, whether or not the source is hidden.
+    energy_error: f32,
     t30_error: f32,
 }
 
@@ -79,6 +81,7 @@ impl Room {
         Self {
             responses: BAND_PAIRS.map(|bands| Response::of(heard, bands)),
             level_error_db: heard.reverb.level_error_db,
+            energy_error: db_to_energy(heard.reverb.level_error_db) - 1.0,
             t30_error: heard.reverb.t30_error,
         }
     }
@@ -139,8 +142,15 @@ impl Tolerances {
         let errors = [0, 1].map(|at| responses[at].sampled_share * both[at].level_error_db);
         let levels = responses.map(|response| response.level_db);
         let louder = new.level_db.max(AUDIBLE_DB) - old.level_db.max(AUDIBLE_DB);
-        let level = (old.level_db.max(new.level_db) > AUDIBLE_DB)
-            .then(|| self.change(Quantity::Level, levels, louder, errors));
+        let level = (old.level_db.max(new.level_db) > AUDIBLE_DB).then(|| {
+            // What a few rays bring, another seed may miss altogether. Decibels cannot tell that.
+            let energies @ [before, after] = levels.map(db_to_energy);
+            let [a, b] =
+                [0, 1].map(|at| energies[at] * responses[at].sampled_share * both[at].energy_error);
+            let over_noise = (after - before).abs() / (self.sigmas * libm::hypotf(a, b));
+            let change = self.change(Quantity::Level, levels, louder, errors);
+            Change { strength: change.strength.min(over_noise), ..change }
+        });
         if old.level_db.min(new.level_db) <= DISTINCT_DB {
             return [level, None, None, None];
         }
@@ -190,5 +200,33 @@ impl Tolerances {
             amount,
             strength: amount.abs() / least,
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use clap::Parser;
+    use sonobake_runtime::Reverb;
+
+    #[derive(Parser)]
+    struct Flags {
+        #[command(flatten)]
+        tolerances: Tolerances,
+    }
+
+    #[test]
+    fn a_tail_that_falls_silent_is_a_difference_unless_two_rays_were_all_of_it() {
+        let differs = |level_error_db| {
+            let mut silent = SourceParameters::default();
+            silent.direct.gain_db = [SILENCE_DB; 8];
+            let mut heard = silent.clone();
+            heard.reverb = Reverb::diffuse([1.0; 8], [-35.0; 8]);
+            heard.reverb.level_error_db = level_error_db;
+            let both = [&heard, &silent].map(|heard| Room::of(heard).hidden());
+            Flags::parse_from([""]).tolerances.source(both).iter().any(|one| one.strength > 1.0)
+        };
+        // A hundred rays have an error of a tenth, and two of seven tenths.
+        assert!(differs(energy_to_db(1.1)) && !differs(energy_to_db(1.7)));
     }
 }
