@@ -3,12 +3,24 @@
 use super::{MAX_SAMPLES, Sound, too_long};
 use symphonia::core::errors::Error;
 use symphonia::core::formats::TrackType;
-use symphonia::core::formats::probe::Hint;
+use symphonia::core::formats::probe::{Hint, Probe};
 use symphonia::core::io::MediaSourceStream;
+use symphonia::default::formats::{FlacReader, MpaReader, OggReader, WavReader};
 
-pub(super) fn decode(bytes: Vec<u8>) -> Result<Sound, String> {
+pub(super) fn decode(mut bytes: Vec<u8>) -> Result<Sound, String> {
+    let is_wav = bytes.starts_with(b"RIFF") && bytes.get(8..12) == Some(b"WAVE");
+    bytes.drain(..tag_length(&bytes).min(bytes.len()));
+    // A probe searches on past junk. Its WAV reader trusts its header, so it gets only what `wav` passed.
+    let mut probe = Probe::default();
+    if is_wav {
+        probe.register_format::<WavReader<'_>>();
+    } else {
+        probe.register_format::<FlacReader<'_>>();
+        probe.register_format::<OggReader<'_>>();
+        probe.register_format::<MpaReader<'_>>();
+    }
     let stream = MediaSourceStream::new(Box::new(std::io::Cursor::new(bytes)), Default::default());
-    let mut file = symphonia::default::get_probe()
+    let mut file = probe
         .probe(&Hint::new(), stream, Default::default(), Default::default())
         .map_err(|_| "it is not a sound file of a known kind")?;
     let track = file.default_track(TrackType::Audio).ok_or("it has no sound track")?;
@@ -43,4 +55,12 @@ pub(super) fn decode(bytes: Vec<u8>) -> Result<Sound, String> {
     }
     let (rate, channels) = shape.ok_or("it holds no samples")?;
     Ok(Sound::from_interleaved(rate, channels, &samples))
+}
+
+/// The length of the ID3v2 tag that a file starts with. Its cover picture could pass for sound.
+fn tag_length(bytes: &[u8]) -> usize {
+    const HEADER: usize = 10;
+    let size = bytes.strip_prefix(b"ID3").and_then(|rest| rest.get(3..7));
+    let push = |high: usize, low: &u8| high << 7 | usize::from(low & 0x7f);
+    size.map_or(0, |size| HEADER + size.iter().fold(0, push))
 }

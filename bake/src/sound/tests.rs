@@ -80,6 +80,21 @@ fn a_wav_that_is_cut_short_or_not_finite_is_refused_with_the_place() {
     assert!(Sound::decode(written(1, &[0.0, f32::NAN])).unwrap_err().contains("sample 1"));
 }
 
+#[test]
+fn what_lies_in_an_mp3s_tag_is_not_its_sound() {
+    let (picture, mp3) = (&TONES[0].0[..200], TONES[2].0);
+    let tagged = [b"ID3\x04\0\0\0\0\x01\x48", picture, mp3].concat();
+    assert_eq!(Sound::decode(tagged), Sound::decode(mp3.to_vec()));
+}
+
+#[test]
+fn a_wav_behind_junk_or_of_an_unknown_encoding_is_refused() {
+    let mut wav = written(2, &[0.25; 64]);
+    assert!(Sound::decode([b"\xff\xf3", &wav[..]].concat()).unwrap_err().contains("known kind"));
+    wav[20..22].copy_from_slice(&[0x31, 0]);
+    assert!(Sound::decode(wav).unwrap_err().contains("encoding 0x31"));
+}
+
 proptest! {
     #![proptest_config(ProptestConfig { rng_seed: proptest::test_runner::RngSeed::Fixed(1), ..Default::default() })]
 
