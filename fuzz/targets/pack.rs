@@ -13,5 +13,11 @@ static PACK: LazyLock<alter::Opened> =
     LazyLock::new(|| alter::Opened::new(include_bytes!("../../tests/fixtures/v1/level.pack")));
 
 libfuzzer_sys::fuzz_target!(|edits: &[u8]| {
-    let _ = play::play(&PACK.altered(&edits[..edits.len().min(16 * alter::EDIT_BYTES)]));
+    let pack = PACK.altered(&edits[..edits.len().min(16 * alter::EDIT_BYTES)]);
+    // With a fuzzer's counters in its kernels, an engine takes a hundred times as long as the lookups.
+    if crc32fast::hash(edits).is_multiple_of(128) {
+        let _ = play::play(&pack);
+    } else {
+        let _ = play::look_up(&pack);
+    }
 });

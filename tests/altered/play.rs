@@ -10,6 +10,12 @@ const PLACES: [[f64; 3]; 5] =
 
 /// Panics if a pack that is not refused gives a level or a sample that is not finite.
 pub(crate) fn play(bytes: &[u8]) -> Result<(), Error> {
+    let kind = bytes.iter().fold(0, |sum, byte| sum ^ usize::from(*byte)) % ReverbKind::ALL.len();
+    render(&look_up(bytes)?, ReverbKind::ALL[kind])
+}
+
+/// The same, short of rendering.
+pub(crate) fn look_up(bytes: &[u8]) -> Result<Pack, Error> {
     let pack = Pack::open(bytes)?;
     let mut lookup = Lookup::new(&pack)?;
     let doors = lookup.doors().len().min(4);
@@ -28,11 +34,7 @@ pub(crate) fn play(bytes: &[u8]) -> Result<(), Error> {
             assert!(heard.level_db.is_finite() && heard.density().is_finite(), "{heard:?}");
         }
     }
-    render(
-        &pack,
-        ReverbKind::ALL
-            [bytes.iter().fold(0, |sum, byte| sum ^ usize::from(*byte)) % ReverbKind::ALL.len()],
-    )
+    Ok(pack)
 }
 
 fn render(pack: &Pack, reverb: ReverbKind) -> Result<(), Error> {
