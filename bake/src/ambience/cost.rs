@@ -36,7 +36,7 @@ const MEMORY_A_HEARER: f64 = 2700.0;
 const MEMORY_A_LISTENER: f64 = 800.0;
 
 /// The memory of a cell beside a wall, while the grid is cut and while the solver runs.
-const MEMORY_A_WALLED_CELL: [f64; 2] = [250.0, 60.0];
+const MEMORY_A_WALLED_CELL: [f64; 2] = [200.0, 45.0];
 
 /// No level has more than this share of its cells beside walls.
 const MOST_WALLED: f64 = 0.5;

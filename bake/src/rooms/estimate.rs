@@ -1,6 +1,8 @@
 //! What tracing a level will take, judged from a few rays of a few keys, which are timed.
 
-use super::job::Trace;
+use super::hearing::Heard;
+use super::job::{Trace, Traced};
+use super::section;
 use super::stage::Stage;
 use crate::error::Result;
 use crate::jobs::{Estimate, timed, working_threads};
@@ -13,22 +15,19 @@ use sonobake_format::space::Space;
 const TRIED_KEYS: usize = 8;
 
 /// The first rays of a key find its images, so it is the later ones that tell the pace.
-const TRIED_RAYS: [u32; 2] = [256, 768];
+const TRIED_RAYS: [u32; 2] = [256, 512];
 
-/// The time to merge and encode a pair, in that of a segment.
-const SEGMENTS_A_PAIR: f64 = 250.0;
+/// A key that needs more rays than those is tried for up to so many segments.
+const TRIED_SEGMENTS: f64 = 3e5;
 
 /// With every door shut, the segments and the pairs are about this share of those with all open.
-const SHUT_SHARE: f64 = 0.4;
-
-/// All the rays find about this many times the pairs that the first few do.
-const PAIRS_UNSEEN: f64 = 1.2;
+const SHUT_SHARE: f64 = 0.5;
 
 /// The memory of any trace, of a triangle and of a pair.
-const MEMORY_BYTES: [f64; 3] = [2e6, 500.0, 6000.0];
+const MEMORY_BYTES: [f64; 3] = [2e6, 400.0, 6500.0];
 
-/// What the section takes when empty, and for a key and a pair.
-const PACK_BYTES: [f64; 3] = [2000.0, 400.0, 22.0];
+/// What the section takes when empty, and for a key and a pair without the envelopes.
+const PACK_BYTES: [f64; 3] = [1500.0, 150.0, 18.0];
 
 /// The memory that tracing needs, or a bound on it that is within `available`.
 pub(crate) fn memory(level: &Level, space: &Space, available: u64) -> u64 {
@@ -47,58 +46,76 @@ pub(crate) fn check_pairs(level: &Level, space: &Space) -> Result<()> {
     if keys * (keys + 1) / 2 <= MAX_PAIRS {
         return Ok(());
     }
-    let heard = trial(level, space).heard;
-    keys_must_fit((0.5 * heard * keys as f64) as usize, MAX_PAIRS, "pairs of keys")
+    keys_must_fit(trial(level, space).pairs as usize, MAX_PAIRS, "pairs of keys")
 }
 
-/// What a few keys show, on average. Times are seconds on one core.
+/// What a few keys show of the whole level, with every door open.
 struct Trial {
-    /// For the stage, and for the hierarchies of one pass.
-    preparing_s: [f64; 2],
-    key_s: f64,
-    segment_s: f64,
-    /// The nodes that a key's first few rays reach.
-    heard: f64,
+    staging_s: f64,
+    preparing_s: f64,
+    /// For the rays and the merging, on all the threads.
+    tracing_s: f64,
+    pairs: f64,
+    envelope_bytes: f64,
 }
 
 fn trial(level: &Level, space: &Space) -> Trial {
     let keys = space.keys.len();
     let (stage, staging_s) = timed(|| Stage::open(level, space));
     let ((prepared, preparing_s), tried) = (timed(|| stage.prepare()), keys.min(TRIED_KEYS));
-    let trials = (0..tried).into_par_iter().map(|index| {
-        let mut trace = Trace::new(&stage, &prepared, (2 * index + 1) * keys / (2 * tried));
-        let [first_s, later_s] = TRIED_RAYS.map(|rays| timed(|| trace.extend_to(rays)).1);
-        let (rays, [first, all]) = (f64::from(trace.rays_wanted()), TRIED_RAYS.map(f64::from));
-        let (traced, finishing_s) = timed(|| trace.finish());
-        let ray_s = later_s / (all - first);
-        let key_s = first_s + (rays - first) * ray_s + finishing_s;
-        [key_s, ray_s * all / traced.segments as f64, traced.heard.len() as f64]
-    });
-    let trials: Vec<_> = trials.collect();
-    let [key_s, segment_s, heard] =
-        [0, 1, 2].map(|at| trials.iter().map(|t| t[at]).sum::<f64>() / tried as f64);
+    let chosen = (0..tried).into_par_iter().map(|index| (2 * index + 1) * keys / (2 * tried));
+    let trials: Vec<_> =
+        chosen.map(|key| (key, try_key(Trace::new(&stage, &prepared, key)))).collect();
+    let (mut traces, mut keys_s, mut ends) = (Vec::new(), 0.0, 0.0);
+    traces.resize_with(keys, Traced::default);
+    for (key, (traced, seconds)) in trials {
+        // All the keys of a group share its pairs.
+        let share =
+            |heard: &Heard| 1.0 / f64::from(stage.groups.nodes[heard.nodes[0] as usize].keys);
+        ends += traced.heard.iter().map(share).sum::<f64>();
+        (traces[key], keys_s) = (traced, keys_s + seconds);
+    }
+    // How many pairs can share an envelope differs tenfold between levels, so these are merged.
+    let (rooms, merging_s) = timed(|| section::assemble(&stage, space, &traces, &[]));
+    let mut rooms = rooms.unwrap_or_default();
+    let whole_bytes = rooms.encode().len();
+    rooms.envelopes.clear();
+    let envelope_bytes = whole_bytes.saturating_sub(rooms.encode().len()) as f64;
+
+    let scale = keys as f64 / tried as f64;
+    let pairs = 0.5 * (scale * ends + keys as f64);
+    let merges = pairs / rooms.open.items().len().max(tried) as f64;
     // Trials that shared a core were slowed by that.
-    let crowding =
-        (rayon::current_num_threads().min(tried) as f64 / working_threads() as f64).max(1.0);
-    let (key_s, segment_s) = (key_s / crowding, segment_s / crowding);
-    Trial { preparing_s: [staging_s, preparing_s], key_s, segment_s, heard }
+    let threads = working_threads().min(keys).max(rayon::current_num_threads().min(tried));
+    let tracing_s = scale * keys_s / threads as f64 + merges * merging_s;
+    Trial { staging_s, preparing_s, tracing_s, pairs, envelope_bytes: merges * envelope_bytes }
+}
+
+/// Some of a key's rays, and the seconds that all of them would take.
+fn try_key(mut trace: Trace<'_>) -> (Traced, f64) {
+    let [first, later] = TRIED_RAYS;
+    let ((), first_s) = timed(|| trace.extend_to(first));
+    let ((), later_s) = timed(|| {
+        trace.extend_to(later);
+        let most = TRIED_SEGMENTS / trace.stats.segments as f64 * f64::from(later);
+        trace.extend_to(trace.rays_wanted().min(most as u32));
+    });
+    let wanted = trace.rays_wanted().max(first);
+    let (traced, finishing_s) = timed(|| trace.finish());
+    let rest_s = later_s * f64::from(wanted - first) / f64::from(traced.rays - first);
+    (traced, first_s + rest_s + finishing_s)
 }
 
 pub(crate) fn estimate(level: &Level, space: &Space) -> Estimate {
     if space.keys.is_empty() {
         return Estimate::default();
     }
-    let Trial { preparing_s: [staging_s, preparing_s], key_s, segment_s, heard } =
-        trial(level, space);
+    let Trial { staging_s, preparing_s, tracing_s, pairs, envelope_bytes } = trial(level, space);
     let (keys, triangles) = (space.keys.len() as f64, level.geometry.triangles.len() as f64);
     let passes = if space.doors.is_empty() { 1.0 } else { 1.0 + SHUT_SHARE };
-    let pairs = passes * keys * (0.5 * (PAIRS_UNSEEN * heard).min(keys) + 0.5);
-    let tracing_s = passes * keys * key_s + pairs * SEGMENTS_A_PAIR * segment_s;
     Estimate {
-        seconds: staging_s
-            + passes.ceil() * preparing_s
-            + tracing_s / keys.min(working_threads() as f64),
-        memory_bytes: weigh(MEMORY_BYTES, [triangles, pairs]),
-        pack_bytes: weigh(PACK_BYTES, [keys, pairs]),
+        seconds: staging_s + passes.ceil() * preparing_s + passes * tracing_s,
+        memory_bytes: weigh(MEMORY_BYTES, [triangles, passes * pairs]),
+        pack_bytes: weigh(PACK_BYTES, [keys, passes * pairs]) + (passes * envelope_bytes) as u64,
     }
 }

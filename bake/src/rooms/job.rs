@@ -23,7 +23,7 @@ pub(super) struct RayJob {
 }
 
 /// What the rays from one point found.
-#[derive(Serialize, Deserialize)]
+#[derive(Default, Serialize, Deserialize)]
 pub(super) struct Traced {
     pub rays: u32,
     pub segments: u64,
@@ -75,7 +75,7 @@ pub(super) struct Trace<'a> {
     origin: Vec3,
     seed: u64,
     hearing: Hearing<'a>,
-    stats: Stats,
+    pub stats: Stats,
 }
 
 impl<'a> Trace<'a> {
