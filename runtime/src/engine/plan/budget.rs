@@ -2,11 +2,10 @@
 
 use super::super::SourceId;
 use super::super::source::Source;
-use super::Share;
 use super::claim::Claim;
+use super::{Share, energies};
 use crate::Bands;
 use sonobake_format::quick::sort_few;
-use sonobake_format::units::db_to_energy;
 use std::collections::BTreeMap;
 
 /// What is played already counts for this much more, 3 dB, so that near equals do not take turns.
@@ -69,7 +68,7 @@ fn loudness(source: &Source, energy: f32, is_held: bool) -> f32 {
 }
 
 fn weigh(source: &mut Source) {
-    let total = |levels: &Bands| levels.iter().copied().map(db_to_energy).sum::<f32>();
+    let total = |levels: &Bands| energies(levels).iter().sum::<f32>();
     let (heard, memory) = (&source.heard, &mut source.memory);
     memory.image_energies = heard.images.iter().map(|image| total(&image.gain_db)).collect();
     sort_few(&mut memory.image_energies, |a, b| a > b);

@@ -17,7 +17,8 @@ use budget::Budget;
 use glam::{DVec3, Quat, Vec3};
 use presets::{Loaded, PresetSend};
 use sharing::Sharing;
-use sonobake_format::units::db_to_energy;
+use sonobake_format::simd::{Octet, Plain};
+use sonobake_format::units::db_to_energies;
 use std::collections::BTreeMap;
 use want::Want;
 
@@ -158,10 +159,9 @@ impl Planner {
         let Wiring { path_latency, send_latency, .. } = self.wiring;
         let unit = |direction: [f32; 3]| Vec3::from(direction).normalize_or_zero();
         let pan = self.panner.pan(unit(direct.direction) * (1.0 - direct.spread));
-        add(Route::Direct, direct.delay_s, path_latency, direct.gain_db.map(db_to_energy), pan);
+        add(Route::Direct, direct.delay_s, path_latency, energies(&direct.gain_db), pan);
         for image in images.iter().filter(|_| !self.wiring.reverb_plays_images) {
-            let (energy, pan) =
-                (image.gain_db.map(db_to_energy), self.panner.pan(unit(image.direction)));
+            let (energy, pan) = (energies(&image.gain_db), self.panner.pan(unit(image.direction)));
             add(Route::Image(image.id), image.delay_s, path_latency, energy, pan);
         }
         if let Some(PresetSend { route, index, energy }) = memory.preset {
@@ -172,4 +172,9 @@ impl Planner {
             add(Route::Send(tail), start_s, send_latency, energy, Lanes::unit(tail));
         }
     }
+}
+
+#[inline(never)]
+fn energies(levels_db: &Bands) -> Bands {
+    db_to_energies(Plain::load(levels_db)).array()
 }

@@ -1,7 +1,7 @@
 //! What one slope of one source wants of a tail.
 
 use super::super::message::ZONES;
-use super::INAUDIBLE;
+use super::{INAUDIBLE, energies};
 use crate::reverb::{T60_RANGE_S, Tuning};
 use crate::{BANDS, Bands, Reverb, Slope};
 use arrayvec::ArrayVec;
@@ -9,7 +9,9 @@ use glam::Vec3;
 use sonobake_format::bands::BAND_1KHZ;
 use sonobake_format::decay::block_start_s;
 use sonobake_format::harmonics::mean_direction;
-use sonobake_format::units::db_to_energy;
+use sonobake_format::quick::{exp, ln};
+use sonobake_format::simd::{Octet, Plain};
+use sonobake_format::units::{DB_PER_NEPER, db_to_energy};
 use std::ops::Range;
 
 /// The bands of each zone.
@@ -55,7 +57,7 @@ impl Want {
     }
 
     fn new(slope: &Slope, leaning: Vec3, reverb: &Reverb) -> Option<Self> {
-        let energy = slope.level_db.map(db_to_energy);
+        let energy = energies(&slope.level_db);
         let rings = |band: &usize| slope.t60_s[*band] > 0.0 && energy[*band] > INAUDIBLE;
         let mut t60_s = [0.0; BANDS];
         for (band, t60_s) in t60_s.iter_mut().enumerate() {
@@ -80,7 +82,7 @@ impl Want {
         });
         Some(Self {
             tuning: Tuning { t60_s, mean_free_path_m: reverb.mean_free_path_m },
-            decay: t60_s.map(libm::logf),
+            decay: ln(Plain::load(&t60_s)).array(),
             directions,
             energy,
             tail: None,
@@ -122,7 +124,7 @@ fn leanings(reverb: &Reverb) -> [Vec3; 2] {
     };
     let left = |slope: &Slope, edge: usize| {
         let t60_s = slope.t60_s[BAND_1KHZ].max(T60_RANGE_S[0]);
-        db_to_energy(slope.level_db[BAND_1KHZ] - 60.0 * block_start_s(edge) / t60_s)
+        exp((slope.level_db[BAND_1KHZ] - 60.0 * block_start_s(edge) / t60_s) / DB_PER_NEPER)
     };
     let mut before = [left(first, 0), left(second, 0)];
     let whole = (before[0] + before[1]).max(f32::MIN_POSITIVE);
