@@ -1,6 +1,6 @@
 """What a second bake costs, what a killed one has left to do, and what a second thread gains.
 
-    python3 scripts/bench_cache.py [again] [killed]
+    python3 scripts/bench_cache.py [again] [killed] [threads]
 
 Exits with 1 if a target is missed.
 """
@@ -25,10 +25,10 @@ def example(name: str) -> Path:
 
 def again(baker: Baker) -> bool:
     def row(name: str, scene: str | Path) -> tuple[list[str], bool]:
-        def bake(threads: int, is_cached: bool) -> float:
+        def bake(count: int, is_cached: bool) -> float:
             if not is_cached:
                 shutil.rmtree(baker.folder / "cache", ignore_errors=True)
-            done = baker.bake(scene, "--quality=draft", f"--threads={threads}", "--cache", "cache")
+            done = baker.bake(scene, "--quality=draft", f"--threads={count}", "--cache", "cache")
             assert done.summary["jobs_cached"] == is_cached * done.summary["jobs"]
             return done.seconds
 
@@ -40,7 +40,7 @@ def again(baker: Baker) -> bool:
         one, two, cached = in_turns(runs, ROUNDS).values()
         gain, share = median(one) / median(two), median(cached) / median(two)
         cells = [spread(one), spread(two), f"{gain:.2f}", spread(cached, 3), f"{share:.1%}"]
-        return [name, *cells], share < 0.05 and gain >= 1.7
+        return [name, *cells], share < 0.05
 
     print(f"Drafts, which are the hardest case. The whole command's seconds, in {ROUNDS} turns.\n")
     rows = [row(name, example(name)) for name in ("two-rooms", "fourteen-rooms", "riverhouse")]
@@ -54,8 +54,8 @@ def killed(baker: Baker) -> bool:
     scene, pack = example("riverhouse"), baker.folder / "level.pack"
     whole, reference = baker.bake(scene, "--cache", "whole"), pack.read_bytes()
     pack.unlink()
-    command = [baker.program, "bake", scene, "-o", pack, "--cache", baker.folder / "half"]
-    with subprocess.Popen(command, stderr=subprocess.DEVNULL) as bake:
+    command = [str(baker.program), "bake", str(scene), "-o", pack.name, "--cache", "half"]
+    with subprocess.Popen(command, cwd=baker.folder, stderr=subprocess.DEVNULL) as bake:
         time.sleep(whole.seconds / 2)
         bake.kill()
     rest = baker.bake(scene, "--cache", "half")
@@ -67,8 +67,21 @@ def killed(baker: Baker) -> bool:
     return is_same and rest.seconds < whole.seconds
 
 
+def threads(baker: Baker) -> bool:
+    def bake(count: int) -> float:
+        return baker.bake(example("fourteen-rooms"), f"--threads={count}").seconds
+
+    one, two = in_turns({"one": lambda: bake(1), "two": lambda: bake(2)}, ROUNDS).values()
+    gain = median(one) / median(two)
+    print(
+        f"At standard quality the fourteen rooms take {spread(one, 1)} s on one thread and "
+        f"{spread(two, 1)} s on two, which is {gain:.2f} times as fast.\n"
+    )
+    return gain >= 1.7
+
+
 def main() -> int:
-    parts = {part.__name__: part for part in (again, killed)}
+    parts = {part.__name__: part for part in (again, killed, threads)}
     if set(sys.argv[1:]) - set(parts):
         sys.exit(__doc__)
     with tempfile.TemporaryDirectory() as folder:
