@@ -44,6 +44,9 @@ impl Real for f32 {
 
 /// Eight floats in registers. Comparisons give a bit for each lane, and are false for NaN.
 pub(crate) trait Lanes: Real {
+    /// Whether [`push`](Self::push) is quicker than a branch that cannot be foreseen.
+    const PUSHES_QUICKLY: bool = false;
+
     fn load(row: &Row) -> Self;
     fn row(self) -> Row;
     /// The size of `self` with the sign of `sign`.

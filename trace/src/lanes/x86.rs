@@ -74,6 +74,8 @@ impl<const MASKS: bool> Real for Avx<MASKS> {
 }
 
 impl<const MASKS: bool> Lanes for Avx<MASKS> {
+    const PUSHES_QUICKLY: bool = MASKS;
+
     #[inline(always)]
     fn load(row: &Row) -> Self {
         // SAFETY: the type implies AVX2, and a row is eight floats.

@@ -1,4 +1,4 @@
-//! Walks a ray through the tree, near boxes first, with no branch on how many it enters.
+//! Walks a ray through the tree, near boxes first.
 #![allow(unsafe_code)]
 
 use std::mem::MaybeUninit;
@@ -36,12 +36,20 @@ impl Tree {
         loop {
             if child & LEAF == 0 {
                 let entered = slabs.enter(&self.nodes[child as usize], reach);
-                let (Some(children), Some(distances)) =
-                    (children[waiting..].first_chunk_mut(), distances[waiting..].first_chunk_mut())
-                else {
-                    unreachable!("the tree is deeper than its limit");
-                };
-                waiting = waiting.wrapping_add(L::push(entered, children, distances));
+                let mask = entered.enter.le(entered.leave);
+                if !L::PUSHES_QUICKLY && mask.is_power_of_two() {
+                    child = entered.children[mask.trailing_zeros() as usize % LANES];
+                    continue;
+                }
+                if L::PUSHES_QUICKLY || mask != 0 {
+                    let (Some(children), Some(distances)) = (
+                        children[waiting..].first_chunk_mut(),
+                        distances[waiting..].first_chunk_mut(),
+                    ) else {
+                        unreachable!("the tree is deeper than its limit");
+                    };
+                    waiting = waiting.wrapping_add(L::push(entered, children, distances));
+                }
             } else {
                 match visitor.visit((child ^ LEAF) as usize, reach) {
                     Some(shorter) => reach = shorter,
