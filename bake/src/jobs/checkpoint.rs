@@ -8,7 +8,8 @@ use std::time::{Duration, Instant};
 /// A job is saved no more often than this, unless `SONOBAKE_SAVE_SECONDS` says otherwise.
 const LEAST_INTERVAL: Duration = Duration::from_secs(2);
 
-/// A job works this many times as long as it last took to save.
+/// A job works this many times as long as it last took to save, or until it has worked twice as
+/// long in all, if that is sooner.
 const WORK_A_SAVE: u32 = 100;
 
 /// The place of one job's unfinished state.
@@ -16,6 +17,7 @@ pub(crate) struct Checkpoint {
     cache: Arc<Cache>,
     name: String,
     least_interval: Duration,
+    started: Instant,
     /// When it was last saved, and the time from then to the next.
     last: Mutex<(Instant, Duration)>,
 }
@@ -27,7 +29,13 @@ impl Checkpoint {
         let asked = asked.and_then(|text| Duration::try_from_secs_f64(text.parse().ok()?).ok());
         let least_interval = asked.unwrap_or(LEAST_INTERVAL);
         let last = Mutex::new((Instant::now(), least_interval));
-        Self { cache, name: format!("unfinished-{result}"), least_interval, last }
+        Self {
+            cache,
+            name: format!("unfinished-{result}"),
+            least_interval,
+            started: Instant::now(),
+            last,
+        }
     }
 
     /// What an earlier bake saved, if that is whole.
@@ -44,7 +52,8 @@ impl Checkpoint {
     pub(crate) fn save(&self, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) {
         let started = Instant::now();
         let _ = self.cache.store_with(&self.name, write);
-        let interval = self.least_interval.max(WORK_A_SAVE * started.elapsed());
+        let interval = (WORK_A_SAVE * started.elapsed()).min(self.started.elapsed());
+        let interval = interval.max(self.least_interval);
         *self.last.lock().unwrap_or_else(PoisonError::into_inner) = (Instant::now(), interval);
     }
 
