@@ -23,6 +23,9 @@ pub trait Float:
     + Sub<f32, Output = Self>
     + Mul<f32, Output = Self>
 {
+    /// Whether its arithmetic is long in code, so that `exp` and `ln` are better not inlined.
+    const IS_BULKY: bool = false;
+
     /// The same value throughout.
     fn splat(value: f32) -> Self;
     /// The greater of two, or `floor` for NaN. Unlike `f32::max` it is one instruction.
@@ -79,6 +82,11 @@ impl Float for f32 {
 /// e to the power `x`, which is first held between −80 and 80. NaN counts as −80.
 #[inline(always)]
 pub fn exp<F: Float>(x: F) -> F {
+    if F::IS_BULKY { apart(exp_inline, x) } else { exp_inline(x) }
+}
+
+#[inline(always)]
+fn exp_inline<F: Float>(x: F) -> F {
     let x = x.within(-80.0, 80.0);
     let rounded = x * LOG2_E + ROUNDER;
     let doublings = rounded - ROUNDER;
@@ -90,11 +98,21 @@ pub fn exp<F: Float>(x: F) -> F {
 /// The natural logarithm of `x`, or of 10⁻³⁰ if `x` is less or NaN.
 #[inline(always)]
 pub fn ln<F: Float>(x: F) -> F {
+    if F::IS_BULKY { apart(ln_inline, x) } else { ln_inline(x) }
+}
+
+#[inline(always)]
+fn ln_inline<F: Float>(x: F) -> F {
     let (near_one, doublings) = x.above(1e-30).halved();
     let s = (near_one - 1.0) / (near_one + 1.0);
     let square = s * s;
     let series = square * (square * (square * (2.0 / 7.0) + 2.0 / 5.0) + 2.0 / 3.0) + 2.0;
     s * series + doublings * LN_2
+}
+
+#[inline(never)]
+fn apart<F>(function: impl Fn(F) -> F, x: F) -> F {
+    function(x)
 }
 
 /// Sorts a few dozen items at most, and keeps equals in their order. Each use of the standard

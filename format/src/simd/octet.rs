@@ -96,6 +96,8 @@ macro_rules! operators {
 operators!(Add add, Sub sub, Mul mul, Div div; BitAnd bitand, BitOr bitor, BitXor bitxor);
 
 impl Float for Plain {
+    const IS_BULKY: bool = true;
+
     #[inline(always)]
     fn splat(value: f32) -> Self {
         Self([value; 8])

@@ -1,6 +1,7 @@
 //! A four-wide tree of boxes, which is built when a section is read and never stored.
 
 use crate::bounds::Bounds;
+use crate::quick::sort_few;
 use arrayvec::ArrayVec;
 use glam::{Vec3, Vec4};
 
@@ -124,7 +125,7 @@ impl Tree {
         let mut parts: ArrayVec<&mut [Item], 4> = ArrayVec::new();
         parts.push(items);
         while !parts.is_full() {
-            parts.sort_by_key(|part| part.len());
+            sort_few(&mut parts, |a, b| a.len() < b.len());
             if parts[parts.len() - 1].len() == 1 {
                 break;
             }

@@ -201,6 +201,6 @@ impl Response {
             }
             if sum > 0.0 { (variance.sqrt() / sum) as f32 } else { 0.0 }
         });
-        [level, 0.5 * lateness]
+        [level, lateness / 3.0]
     }
 }

@@ -46,8 +46,8 @@ vectorised! {
             }
             rising.mul_add(V::splat(ramp), steady).store(&mut frame.0);
         }
-        for row in 0..LANES {
-            state[row].store(&mut bank.state[row].0);
+        for (state, kept) in state.into_iter().zip(&mut bank.state) {
+            state.store(&mut kept.0);
         }
         transpose(&mut bank.state);
     }

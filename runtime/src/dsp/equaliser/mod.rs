@@ -185,15 +185,19 @@ impl<const N: usize> Frequencies<N> {
 
     #[inline]
     fn passed(&self, steps: &[f32; SHELVES]) -> [f32; N] {
-        let dips = steps.map(|step| dip(step.sqrt()));
         let mut passed = [1.0; N];
-        for shelf in 0..SHELVES {
-            let (step, dip) = (steps[shelf], dips[shelf]);
-            let shares = self.near[shelf].iter().zip(&self.above[shelf]);
-            for (passed, (near, above)) in passed.iter_mut().zip(shares) {
-                *passed *= 1.0 + (step - 1.0) * above - dip * near;
-            }
+        for (shelf, &step) in steps.iter().enumerate() {
+            pass(step, [&self.near[shelf], &self.above[shelf]], &mut passed);
         }
         passed
+    }
+}
+
+/// Takes some frequencies through one shelf. Unrolled for every probe, it would be 10 KB.
+#[inline(never)]
+fn pass(step: f32, [near, above]: [&[f32]; 2], passed: &mut [f32]) {
+    let dip = dip(step.sqrt());
+    for (passed, (near, above)) in passed.iter_mut().zip(near.iter().zip(above)) {
+        *passed *= 1.0 + (step - 1.0) * above - dip * near;
     }
 }
