@@ -36,7 +36,7 @@ door = [{{ name = "{NAME}", min = [105.95, 0, 2], max = [106.05, 2.1, 3] }}]
 ambience = [{{ name = "{NAME}", min = [101, 0.6, 1], max = [102, 1, 2] }}]
 
 [materials]
-"{NAME}" = {{ absorption = 0.45 }}
+"{NAME}" = {{ absorption = 0.6 }}
 "<b>unused" = "brick"
 
 [bake]
@@ -156,13 +156,13 @@ def test_a_click_places_the_source_and_shows_its_decay(report: Report) -> None:
     energy = sum(10 ** (db / 10) for path in paths for db in path["gain_db"][3:5]) / 2
     assert report.figure("source", "Level") == pytest.approx(10 * math.log10(energy), abs=0.11)
 
-    # Read against the chart's own axis, the curve falls 60 dB in about that time.
+    # Read against the chart's own axis, the curve of 1 kHz falls 60 dB in about its own T30.
     ticks = report.browser.find_elements("css selector", "#decay text")
     zero, last = [tick for tick in ticks if tick.text == "0" or tick.text.endswith(" s")][-2:]
     left, right = (float(str(tick.get_attribute("x"))) for tick in [zero, last])
     end = str(report.find("#decay .chosen").get_dom_attribute("points")).split()[-1]
     seconds = float(last.text[:-2]) * (float(end.split(",")[0]) - left) / (right - left)
-    assert seconds == pytest.approx(t30, rel=0.15)
+    assert seconds == pytest.approx(known["reverb"]["t30_s"][4], rel=0.15)
 
 
 def test_each_storey_has_its_own_rooms_and_a_door_can_be_shut(report: Report) -> None:
