@@ -11,16 +11,17 @@ import os
 import subprocess
 import sys
 import tempfile
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import plans
-from measure import ROOT, build, print_table
+from measure import ROOT, build, in_turns, print_table
 
 AIM_US = 10.0
 MOST_GROWTH = 1.5
 WALKS = 100
-ROUNDS = 3
+ROUNDS = 5
 
 
 def scenes(folder: Path) -> dict[str, Path]:
@@ -59,21 +60,24 @@ def smoothness_row(name: str, level: dict[str, Any]) -> list[str]:
 
 def main() -> int:
     sonobake, walks = build(), build("walks")
-    levels: dict[str, dict[str, Any]] = {}
     with tempfile.TemporaryDirectory() as scratch:
-        pack = Path(scratch) / "level.pack"
+        baked, walkers = {}, {}
         for name, scene in scenes(Path(scratch)).items():
+            pack = Path(scratch) / f"{name}.pack"
             flags = ["--quality", "draft", "--no-cache", "--json"]
-            baked = answer(sonobake, "bake", scene, "-o", pack, *flags)
-            runs = [answer(walks, pack, str(WALKS)) for _ in range(ROUNDS)]
-            levels[name] = sorted(runs, key=lambda run: run["all_us"][0])[ROUNDS // 2] | baked
+            baked[name] = answer(sonobake, "bake", scene, "-o", pack, *flags)
+            walkers[name] = partial(answer, walks, pack, str(WALKS))
+        levels = {
+            name: sorted(runs, key=lambda run: run["all_us"][0])[ROUNDS // 2] | baked[name]
+            for name, runs in in_turns(walkers, ROUNDS).items()
+        }
 
     print(
         f"Draft bakes. {WALKS} random walks and crouches of 10 m in 10 cm steps, each within 20 m"
         " of its source, on one thread. The source stands still, as the listener does for all of a"
         " frame's sources, but for the last column. Times are the median and the 99th percentile,"
-        f" from the middle one of {ROUNDS} runs. Ready is from the bytes to the first answer, and"
-        " Held is what the process has grown by then.\n"
+        f" from the middle one of {ROUNDS} runs, in turns. Ready is from the bytes to the first"
+        " answer, and Held is what the process has grown by then.\n"
     )
     head = "Level|Faces|Keys|Pack, KB|Open, ms|Ready, ms|Held, KB|Lookup, µs|In sight|Hidden"
     head += "|Both ends move"
