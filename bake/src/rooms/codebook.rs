@@ -5,7 +5,7 @@
 //! entry then becomes the mean of its members, so that it has the rays of them all.
 
 use super::draft::Draft;
-use super::sample::{Depths, Sample};
+use super::sample::{Depths, Sample, TOO_NOISY};
 use super::scatter::stated_errors;
 use rayon::prelude::*;
 use sonobake_format::bands::BANDS;
@@ -16,9 +16,6 @@ use sonobake_format::units::energy_to_db;
 
 /// A pair's tolerance grows by a loud one's for each so many decibels below its nodes' loudest.
 const LEEWAY_DB: f32 = 7.0;
-
-/// Past this relative error, a pair says less about its decay than its neighbours do.
-const TOO_NOISY: f32 = 0.3;
 
 /// How many of a node's latest entries are tried.
 const CANDIDATES: usize = 24;

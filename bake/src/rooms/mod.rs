@@ -2,7 +2,8 @@
 //!
 //! A [`job`] traces from a key, and [`hearing`] sorts what arrives into a [`tally`] for each node,
 //! keeping out the [`mirrors`]. [`section`] merges both ends of each pair into a [`draft`], whose
-//! [`sample`] of the decay the [`codebook`] pools with others. Its [`scatter`] gives its errors.
+//! [`sample`] of the decay the [`codebook`] pools with others. Its [`scatter`] gives its errors,
+//! and [`pooling`] steadies the levels of the noisiest.
 
 mod codebook;
 mod draft;
@@ -12,6 +13,7 @@ mod groups;
 mod hearing;
 mod job;
 mod mirrors;
+mod pooling;
 mod sample;
 mod scatter;
 mod section;

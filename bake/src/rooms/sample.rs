@@ -17,6 +17,9 @@ const CENTRE_TOLERANCE: (f32, f32) = (0.001, 0.003);
 /// A curve may be off by this many times the variance of its own noise.
 const NOISE_ALLOWED: f32 = 5.0;
 
+/// Past this relative error, a pair says less about itself than its neighbours do.
+pub(super) const TOO_NOISY: f32 = 0.3;
+
 /// Curves are compared down to 45 dB, which is this many nepers.
 const DEEPEST: f32 = 10.4;
 

@@ -4,6 +4,7 @@ use super::codebook;
 use super::draft::{Draft, Setting};
 use super::hearing::Fall;
 use super::job::Traced;
+use super::pooling::{Entry, pool};
 use super::stage::Stage;
 use crate::error::{Error, Result};
 use rayon::prelude::*;
@@ -45,9 +46,14 @@ pub(super) fn assemble(
         node.mirrors = sets.index(&mut rooms, &mirrors);
         rooms.nodes.push(node);
     }
-    rooms.open = table(&open_drafts, nodes);
+    let no_images = sets.index(&mut rooms, &[]);
+    let pooled = |drafts: Vec<Draft>| {
+        let entries = drafts.into_iter().map(|draft| (draft.nodes, draft.pair));
+        table(&pool(&stage.groups, entries.collect(), no_images), nodes)
+    };
+    rooms.open = pooled(open_drafts);
     if !shut.is_empty() {
-        rooms.shut = table(&shut_drafts, nodes);
+        rooms.shut = pooled(shut_drafts);
         let (keys, ports) = shut.split_at(stage.keys.len());
         (rooms.key_ports, rooms.port_ports) = (
             shares(space, keys.iter().map(|key| key.ports.clone())),
@@ -91,12 +97,12 @@ fn drafts(
     drafts.collect()
 }
 
-fn table(mut drafts: &[Draft], nodes: usize) -> Lists<Pair> {
+fn table(mut entries: &[Entry], nodes: usize) -> Lists<Pair> {
     let mut table = Lists::default();
     for node in 0..nodes as u32 {
-        let (own, rest) = drafts.split_at(drafts.partition_point(|draft| draft.nodes[0] <= node));
-        table.push(own.iter().map(|draft| draft.pair));
-        drafts = rest;
+        let (own, rest) = entries.split_at(entries.partition_point(|entry| entry.0[0] <= node));
+        table.push(own.iter().map(|entry| entry.1));
+        entries = rest;
     }
     table
 }
