@@ -59,6 +59,19 @@ fn swapping_source_and_listener_keeps_the_level_however_the_doors_stand() {
     assert_within("swapping the ends, in dB", 1.0, errors);
 }
 
+/// There the backs of the walls' corners are nearer than the jamb is.
+#[test]
+fn crouching_in_the_corner_by_a_doorway_is_smooth() {
+    let folder = Folder::new();
+    bake(&folder, "scene.toml", 0);
+    let mut lookup = folder.lookup();
+    let levels: Vec<f32> = (3..20)
+        .map(|step| [9.39, 0.02 + 0.1 * f64::from(step), 0.43])
+        .map(|listener| total_db(&hear(&mut lookup, listener, [6.51, 1.68, 0.52])))
+        .collect();
+    assert_within("a step, in dB", 1.0, levels.windows(2).map(|pair| pair[1] - pair[0]));
+}
+
 /// A pack states the errors of the band that another seed would move most.
 fn assert_honest(mut seeds: [Lookup; 2], pairs: impl Iterator<Item = (Point, Point)>) {
     let (mut squares, mut count) = ([[0.0; 6]; 2], 0.0);

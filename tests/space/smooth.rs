@@ -48,6 +48,34 @@ fn a_way_past_blocks_that_are_pushed_into_each_other_is_the_shortest_and_smooth(
 }
 
 #[test]
+fn a_way_that_weaves_past_an_edge_at_each_end_is_smooth() {
+    for frame in frames() {
+        let mut level = Model::in_frame(frame)
+            .block([-9.0, 0.0, -9.0], [30.0, 0.0, 20.0])
+            .block([0.4, 0.0, -3.0], [0.6, 9.0, 0.48])
+            .block([13.7, 0.0, 2.77], [13.9, 9.0, 9.0])
+            .bake(DIRECT_ONLY);
+        for x in [14.2, 15.0, 17.5, 22.0] {
+            level.assert_smooth([0.0, 1.1, 0.0], &[[x, 1.8, 1.0], [x, 1.8, 6.0]]);
+        }
+    }
+}
+
+#[test]
+fn stepping_behind_a_post_in_the_shallow_shadow_of_a_far_wall_is_smooth() {
+    for frame in frames() {
+        let mut level = Model::in_frame(frame)
+            .block([-9.0, 0.0, -9.0], [9.0, 0.0, 20.0])
+            .block([-8.0, 0.0, 7.1], [8.0, 2.01, 7.5])
+            .block([-1.5, 0.0, 14.3], [-0.3, 5.0, 14.6])
+            .bake(DIRECT_ONLY);
+        for z in [14.7, 14.85, 15.2] {
+            level.assert_smooth([0.0, 1.76, 0.0], &[[0.53, 1.9, z], [-2.5, 1.9, z]]);
+        }
+    }
+}
+
+#[test]
 fn an_answer_depends_on_neither_earlier_doors_nor_the_vector_width() {
     let mut level = Model::default()
         .block([0.0; 3], [12.0, 3.0, 6.0])

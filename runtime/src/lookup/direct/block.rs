@@ -25,7 +25,7 @@ const FREED_M: f32 = 0.4;
 pub(super) struct Block {
     pub leg: usize,
     hit: Hit,
-    point: Vec3,
+    pub point: Vec3,
 }
 
 /// The first face that stops a route.

@@ -2,7 +2,7 @@
 //!
 //! [`round`] finds short ways exactly, edge by edge. [`graph`] finds long ones among the waypoints,
 //! and [`pull`] lays them against the edges. [`shortest`] chooses between the two, and [`shadow`]
-//! turns a way's shape into a loss.
+//! turns a way's shape into a loss, which [`steps`] keeps smooth.
 
 mod block;
 mod graph;
@@ -11,6 +11,7 @@ mod round;
 mod route;
 pub(crate) mod shadow;
 mod shortest;
+mod steps;
 mod walls;
 
 use super::Hearing;
@@ -38,9 +39,6 @@ const MAX_DOORS: usize = 32;
 
 /// A way with less than this share of the reverberation's energy can step without being heard to.
 const UNMASKED: f32 = 0.3;
-
-/// A rival fades as it falls behind the shortest way.
-const RIVAL_DB_PER_M: f32 = 14.0;
 
 /// Sound that comes one way, before the air and the source's pattern have had their say.
 struct Arrival {
@@ -131,13 +129,13 @@ fn through_air(
         let (points, length, bends) = (route.ends, route.length, route.bends.len());
         let (mut energy, headings) = (energy_by(space, route, radius), route.headings());
         // Close to an edge a longer way can be the louder. It must not step in as it overtakes.
-        let is_heard = bends > 0 && energy.array()[BAND_1KHZ] > UNMASKED * masking;
-        if is_heard && points.iter().any(|end| shadow::is_by_an_edge(&space.shape, *end)) {
-            scratch.each_rival(obstacles, points, length, |rival| {
+        let (to_beat, detour) = (energy.array()[BAND_1KHZ].max(UNMASKED * masking), route.detour());
+        if bends > 0
+            && let Some(longest) = shadow::longer_by_an_edge(&space.shape, to_beat, points, detour)
+        {
+            scratch.each_rival(obstacles, points, length - detour + longest, |rival| {
                 if open.are_all_open() || doors_on(space, rival).as_ref() == Some(&doors) {
-                    let faded =
-                        exp(-RIVAL_DB_PER_M / DB_PER_NEPER * (rival.length - length).above(0.0));
-                    energy = energy.most(energy_by(space, rival, radius) * faded);
+                    energy = energy.most(energy_by(space, rival, radius));
                 }
             });
         }

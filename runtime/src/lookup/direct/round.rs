@@ -6,16 +6,12 @@
 
 use super::block::{Block, LEAST_KEPT, bends_round, far_side, first_block};
 use super::route::{Bend, Obstacles, Route};
+use glam::Vec3;
 use sonobake_format::space::Shape;
 use std::ops::Range;
 
-/// Among many small things the routes are too many to try. After this many, those that have passed
-/// more faces count as shorter: by this many metres for each face, and for each further try.
-const PATIENCE: usize = 24;
-const HASTE_M: f32 = 0.002;
-
-/// Routes that are blocked in the same leg and differ by less than this are one.
-const HAIR_M: f32 = 0.01;
+/// Legs between the same edges are one, if they are blocked this close together.
+const ALIKE_M: f32 = 1.0;
 
 /// How a search ended.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -29,8 +25,6 @@ pub(super) enum Outcome {
 struct Waiting {
     /// Its length if it is tight, and else a little less than it is likely to be.
     length: f32,
-    /// How many faces it has been taken round.
-    depth: f32,
     bends: Range<usize>,
     /// A bend that has yet to be put in, and its leg. Most routes are never tightened.
     added: Option<(usize, Bend)>,
@@ -43,8 +37,8 @@ pub(super) struct Search {
     bends: Vec<Bend>,
     /// A hash of the edges of each.
     known: Vec<u64>,
-    /// The edges at the ends of each leg that was blocked, and the length of its route.
-    blocked: Vec<([Option<u32>; 2], f32)>,
+    /// The edges at the ends of each leg that was blocked, and where it was.
+    blocked: Vec<([Option<u32>; 2], Vec3)>,
 }
 
 impl Search {
@@ -73,41 +67,37 @@ impl Search {
         self.known.clear();
         self.blocked.clear();
         let shape = &obstacles.space.shape;
-        let mut depth = 0.0;
         for tried in 1..=tries {
             if let Some(block) = first_block(shape, route) {
                 if tried == tries {
                     break;
                 }
-                self.branch(shape, route, &block, depth, to_beat);
+                self.branch(shape, route, &block, to_beat);
             } else if !route.legs().any(|[a, b]| obstacles.door_between(a, b)) && will_do(route) {
                 return Outcome::Found;
             }
-            let haste = HASTE_M * tried.saturating_sub(PATIENCE) as f32;
-            let Some(next) = self.take_shortest(route, to_beat, haste) else {
+            if self.take_shortest(route, to_beat).is_none() {
                 return Outcome::NoneShorter;
-            };
-            depth = next;
+            }
         }
         Outcome::GaveUp
     }
 
     /// Adds the routes that take one round what blocks it.
-    fn branch(&mut self, shape: &Shape, route: &Route, block: &Block, depth: f32, to_beat: f32) {
-        // Among small faces many routes differ only by a hair, and would all grow alike.
+    fn branch(&mut self, shape: &Shape, route: &Route, block: &Block, to_beat: f32) {
+        // Many routes come to the same leg, and would all grow alike. The first was the shortest.
         let edge = |n: Option<usize>| route.bends.get(n?)?.edge;
-        let ends = [edge(block.leg.checked_sub(1)), edge(Some(block.leg))];
-        let is_same = |it: &(_, f32)| it.0 == ends && (route.length - it.1).abs() < HAIR_M;
-        if self.blocked.iter().any(is_same) {
+        let leg = ([edge(block.leg.checked_sub(1)), edge(Some(block.leg))], block.point);
+        if self.blocked.iter().any(|it| it.0 == leg.0 && it.1.distance(leg.1) < ALIKE_M) {
             return;
         }
-        self.blocked.push((ends, route.length));
+        self.blocked.push(leg);
         let bends = self.keep(route);
         for block in [Some(*block), far_side(shape, route, block)].iter().flatten() {
             for (_, bend) in bends_round(shape, block, route, to_beat) {
                 let length = route.length + LEAST_KEPT * route.growth(block.leg, bend.point);
                 let (bends, added) = (bends.clone(), Some((block.leg, bend)));
-                self.waiting.push(Waiting { length, depth: depth + 1.0, bends, added });
+                self.waiting.push(Waiting { length, bends, added });
             }
         }
     }
@@ -117,15 +107,15 @@ impl Search {
         self.bends.len() - route.bends.len()..self.bends.len()
     }
 
-    /// Makes `route` the shortest of those that wait, and returns its depth.
-    fn take_shortest(&mut self, route: &mut Route, to_beat: f32, haste: f32) -> Option<f32> {
+    /// Makes `route` the shortest of those that wait, if any does.
+    fn take_shortest(&mut self, route: &mut Route, to_beat: f32) -> Option<()> {
         loop {
-            let lengths = self.waiting.iter().map(|it| it.length - haste * it.depth).enumerate();
+            let lengths = self.waiting.iter().map(|it| it.length).enumerate();
             let next = self.waiting.swap_remove(lengths.min_by(|a, b| a.1.total_cmp(&b.1))?.0);
             route.bends.clear();
             route.bends.extend(self.bends[next.bends.clone()].iter().copied());
             route.length = next.length;
-            let Some((leg, bend)) = next.added else { return Some(next.depth) };
+            let Some((leg, bend)) = next.added else { return Some(()) };
             if route.bends.try_insert(leg, bend).is_err() {
                 continue;
             }
@@ -138,7 +128,7 @@ impl Search {
             if route.length < to_beat && !self.known.contains(&name) {
                 self.known.push(name);
                 let bends = self.keep(route);
-                self.waiting.push(Waiting { length: route.length, bends, added: None, ..next });
+                self.waiting.push(Waiting { length: route.length, bends, added: None });
             }
         }
     }

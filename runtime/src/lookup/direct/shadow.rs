@@ -1,15 +1,17 @@
 //! What edges take from a sound that passes them.
 //!
 //! In the shadow the loss is that of Kurze and Anderson ("Sound attenuation by barriers", 1971) for
-//! the whole detour. It is 5 dB on the shadow's edge, and fades to nothing on the lit side.
+//! the whole detour. It is 5 dB on the shadow's edge, and fades to nothing on the lit side. Close
+//! behind an edge it is held to what the places nearby lose, and a little more for each step from them.
 
 use super::route::{Route, STAND_OFF_M};
+use super::steps::Steps;
 use glam::Vec3;
 use sonobake_format::bands::{BAND_1KHZ, Bands, CENTRES_HZ};
-use sonobake_format::quick::Float;
+use sonobake_format::quick::{Float, ln};
 use sonobake_format::simd::{Octet, Plain};
 use sonobake_format::space::Shape;
-use sonobake_format::units::{SPEED_OF_SOUND, db_to_energies};
+use sonobake_format::units::{DB_PER_NEPER, SPEED_OF_SOUND, db_to_energies};
 use std::f32::consts::TAU;
 
 /// The loss on the shadow's edge.
@@ -55,19 +57,33 @@ pub(super) fn rough_energy(route: &Route) -> f32 {
     kurze_anderson(fresnel) / spreading_distance(route).powi(2)
 }
 
-/// About the longest detour that leaves an energy at 1 kHz, between ends that are `distance` apart.
-pub(super) fn detour_leaving(energy: f32, distance: f32) -> f32 {
-    let left = energy * distance * distance / GRAZING_SHARE;
-    if left < 1.0 { SPEED_OF_SOUND / (2.0 * TAU * CENTRES_HZ[BAND_1KHZ] * left) } else { 0.0 }
+/// About the longest detour that leaves an energy at 1 kHz, between two ends.
+pub(super) fn detour_leaving(shape: &Shape, energy: f32, [a, b]: [Vec3; 2]) -> f32 {
+    let left = energy * a.distance_squared(b) / GRAZING_SHARE;
+    let by_formula =
+        if left < 1.0 { SPEED_OF_SOUND / (2.0 * TAU * CENTRES_HZ[BAND_1KHZ] * left) } else { 0.0 };
+    longer_by_an_edge(shape, energy, [a, b], by_formula).unwrap_or(by_formula)
 }
 
-/// Whether an edge is so close to a point that smoothness, and not the detour, may set the level.
-pub(super) fn is_by_an_edge(shape: &Shape, point: Vec3) -> bool {
-    let mut is_close = false;
-    shape.each_edge_near(point, point, FAR_M, |_, edge| {
-        is_close = is_close || edge.closest_to(point, point)[0].distance(point) < FAR_M;
-    });
-    is_close
+/// The longest detour that leaves an energy at 1 kHz because an end is close to an edge, if that is
+/// longer than `detour`.
+pub(super) fn longer_by_an_edge(
+    shape: &Shape,
+    energy: f32,
+    [a, b]: [Vec3; 2],
+    detour: f32,
+) -> Option<f32> {
+    // A step aside takes at most twice its length off a detour, and less behind a far edge.
+    let depth = -ln(energy * a.distance_squared(b)) * (DB_PER_NEPER * NARROWEST_M / GRAZING_DB);
+    let mut nearest = FAR_M;
+    for end in [a, b].into_iter().filter(|_| 2.0 * depth > detour) {
+        shape.each_edge_near(end, end, nearest, |_, edge| {
+            nearest = edge.closest_to(end, end)[0].distance(end).least(nearest);
+        });
+    }
+    let depth = (depth - NARROWEST_M * (nearest / CLOSE_M).least(1.0)).above(0.0);
+    let longest = depth * (depth / nearest.above(1e-3)).least(2.0);
+    (nearest < FAR_M && longest > detour).then_some(longest)
 }
 
 /// The share of energy that the edges on and beside a route leave, for a source of a radius.
@@ -78,13 +94,39 @@ pub(super) fn energy_left(shape: &Shape, route: &Route, radius: f32) -> Bands {
     }
     let detour = route.detour();
     let fade = ((SILENT_DETOUR_M - detour) / (SILENT_DETOUR_M - FADING_DETOUR_M)).clamp(0.0, 1.0);
-    let mut most_db = steepest_loss_db(route, blur);
-    // An edge that grazed the line of sight goes on counting once another has broken it.
-    if most_db.below(Plain::splat(GRAZING_DB)).bits() != 0 {
-        most_db = route.legs().fold(most_db, |most, leg| most.most(lit_loss_db(shape, leg, blur)));
+    (loudest_nearby(shape, route, blur) * (fade * fade)).array()
+}
+
+/// The most that the formula leaves for any place that the ends could step to, less what each metre
+/// of those steps costs. So it changes no faster than that cost does.
+fn loudest_nearby(shape: &Shape, route: &Route, blur: f32) -> Plain {
+    let by_detour = |detour: f32| {
+        kurze_anderson(Plain::load(&CENTRES_HZ) * (2.0 * detour.max(0.0) / SPEED_OF_SOUND))
+    };
+    let db_per_m = Plain::splat(-GRAZING_DB) / (narrowest_m() + blur);
+    let mut loudest = by_detour(route.detour());
+    let steps = Steps::of(route);
+    for (first, from) in steps.from.iter().enumerate() {
+        for to in steps.to[first..].iter().rev() {
+            let kept = db_to_energies(db_per_m * (from.depth + to.depth));
+            if loudest.below(kept).bits() == 0 {
+                break;
+            }
+            let ends = [from.point, to.point];
+            let left = if from.leg == to.leg {
+                let own = steps.edges_of(from.leg).map(|edge| grazing_db(ends, edge));
+                let own = Plain::splat(own.fold(0.0, f32::max));
+                if loudest.below(kept * db_to_energies(own * -1.0)).bits() == 0 {
+                    break;
+                }
+                db_to_energies(lit_loss_db(shape, ends, blur).most(own) * -1.0)
+            } else {
+                by_detour(route.length - from.saved - to.saved - from.point.distance(to.point))
+            };
+            loudest = loudest.most(left * kept);
+        }
     }
-    let fresnel = Plain::load(&CENTRES_HZ) * (2.0 * detour / SPEED_OF_SOUND);
-    (kurze_anderson(fresnel).most(db_to_energies(most_db * -1.0)) * (fade * fade)).array()
+    loudest
 }
 
 /// The share of energy that an edge leaves, for a Fresnel number of zero or more.
@@ -106,38 +148,6 @@ fn narrowest_m() -> Plain {
 /// The loss where an edge just touches the line of sight at a point.
 fn grazing_db([a, b]: [Vec3; 2], on_line: Vec3) -> f32 {
     GRAZING_DB * (a.distance(on_line).min(b.distance(on_line)) / CLOSE_M).min(1.0)
-}
-
-/// The most that the loss can have grown since the line of sight was lost.
-fn steepest_loss_db(route: &Route, blur: f32) -> Plain {
-    let ([a, b], per_m) = (route.ends, Plain::splat(GRAZING_DB) / (narrowest_m() + blur));
-    let all_bends = per_m * winding_m(route);
-    route.bends.iter().fold(all_bends, |most, bend| {
-        let on_edge = bend.on_edge();
-        let foot = ((on_edge - a).dot(b - a) / a.distance_squared(b).max(1e-12)).clamp(0.0, 1.0);
-        let on_line = a.lerp(b, foot);
-        let (start, depth) = (grazing_db(route.ends, on_line), on_line.distance(on_edge));
-        // Half the detour changes no faster than the ends move, and is the same for rival ways.
-        let depth = depth.max(0.5 * route.detour());
-        (per_m * depth + start).most(most)
-    })
-}
-
-/// The depth that a route has by its bends far from the ends, where the formula is smooth enough. It
-/// keeps a way that weaves along the line of sight from passing for a shallow one.
-fn winding_m(route: &Route) -> f32 {
-    let (mut squares, mut so_far, mut heading) = (0.0, 0.0, None::<Vec3>);
-    for [a, b] in route.legs() {
-        let (along, length) = (b - a).normalize_and_length();
-        // Two edges that meet are one bend.
-        if length > STAND_OFF_M {
-            let turn = heading.replace(along).map_or(0.0, |before| 0.5 * before.distance(along));
-            let lever = (so_far.least(route.length - so_far) - FAR_M).above(0.0);
-            squares += (8.0 * lever * turn.least(0.22)).powi(2);
-        }
-        so_far += length;
-    }
-    f32::sqrt(squares)
 }
 
 /// The loss by the edge that comes nearest to shading a clear line.

@@ -27,8 +27,7 @@ const NOTICED: f32 = 0.1;
 /// Nor is one that would have less energy than this: -62 dB.
 const FAINT: f32 = 6e-7;
 
-/// A rival of the shortest way is at most this much longer, and among so many tries.
-const RIVAL_M: f32 = 0.5;
+/// A rival of the shortest way is among so many tries.
 const RIVAL_TRIES: usize = 24;
 
 /// What the bake found of the air between two ends.
@@ -51,7 +50,7 @@ pub(super) struct Scratch {
 }
 
 impl Scratch {
-    /// Visits the ways between two ends that are little longer than the shortest's `length`.
+    /// Visits the ways between two ends that are shorter than `length`.
     pub(super) fn each_rival(
         &mut self,
         obstacles: Obstacles,
@@ -59,7 +58,7 @@ impl Scratch {
         length: f32,
         mut visit: impl FnMut(&Route),
     ) {
-        let (route, limits) = (self.routes[0].lay(ends, &[]), (length + RIVAL_M, RIVAL_TRIES));
+        let (route, limits) = (self.routes[0].lay(ends, &[]), (length, RIVAL_TRIES));
         self.round.until(obstacles, route, limits, &mut |rival| {
             visit(rival);
             false
@@ -76,10 +75,10 @@ impl Scratch {
     ) -> Option<&Route> {
         let Self { round, graph, routes: [best, other] } = self;
         let (mut best, mut other) = (best, other);
-        let points = ends.map(|end| end.place.point);
+        let (shape, points) = (&obstacles.space.shape, ends.map(|end| end.place.point));
         let distance = points[0].distance(points[1]);
         let (mut first, mut last, mut faces) = (1.0f32, 0.0f32, 0);
-        obstacles.space.shape.each_hit(points[0], points[1], |hit| {
+        shape.each_hit(points[0], points[1], |hit| {
             (first, last, faces) = (first.min(hit.fraction), last.max(hit.fraction), faces + 1);
         });
         best.lay(points, &[]);
@@ -98,7 +97,7 @@ impl Scratch {
         }
         let corners = (air == Air::Joined).then(|| graph.find(obstacles, ends)).flatten();
         if corners.and_then(|way| pull::against_edges(obstacles, points, way, best)).is_none() {
-            let detour = shadow::detour_leaving((NOTICED * masking).max(FAINT), distance);
+            let detour = shadow::detour_leaving(shape, (NOTICED * masking).max(FAINT), points);
             let tries = if obstacles.shut.is_empty() { THOROUGH / 6 } else { BRIEF };
             let outcome = round.repair(obstacles, best.lay(points, &[]), distance + detour, tries);
             return (outcome == Outcome::Found).then_some(best);
@@ -113,10 +112,12 @@ impl Scratch {
             std::mem::swap(&mut best, &mut other);
         }
         // The graph may have gone round the wrong side of something.
-        let detour = shadow::detour_leaving(worthwhile(best), distance).min(0.97 * best.detour());
+        let detour =
+            shadow::detour_leaving(shape, worthwhile(best), points).min(0.97 * best.detour());
         let known = if near == Outcome::NoneShorter { NEAR_DETOUR_M } else { 0.0 };
         let least = (best.length - STRETCH.1) / STRETCH.0 - distance;
-        let tries = (THOROUGH as f32 * (1.0 - least / HOPELESS_M).clamp(0.05, 1.0)) as usize;
+        let tries =
+            ((THOROUGH as f32 * (1.0 - least / HOPELESS_M)) as usize).clamp(BRIEF, THOROUGH);
         let is_beaten = detour > known
             && round.repair(obstacles, other.lay(points, &[]), distance + detour, tries)
                 == Outcome::Found;

@@ -26,8 +26,8 @@ const OFF_EDGE_M: f32 = 0.1;
 const BLUR_M: f32 = 0.3;
 
 /// The most edges that count. Each fades out over a distance as nearer ones crowd it out.
-const MAX_EDGES: usize = 5;
-const CROWDING_M: f32 = 0.05;
+const MAX_EDGES: usize = 8;
+const CROWDING_M: f32 = 0.2;
 
 /// An edge fades out as a nearer one comes within this distance of hiding it.
 const FADE_M: f32 = 0.25;

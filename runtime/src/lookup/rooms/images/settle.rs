@@ -14,8 +14,8 @@ use sonobake_format::units::{
 };
 use sonobake_format::widest;
 
-/// The images may miss what they owe by this share of all the energy, which is 0.4 dB.
-const SLACK: f32 = 0.09;
+/// The images may miss what they owe by this share of all the energy, which is 0.2 dB.
+const SLACK: f32 = 0.045;
 
 /// The most of the tail's energy that images may take.
 const MOST_BORROWED: f32 = 0.5;
