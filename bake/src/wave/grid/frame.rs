@@ -24,7 +24,7 @@ pub(in crate::wave) struct Frame {
     pub cell: f32,
     /// The world axis of each of the grid's axes.
     pub axes: [usize; 3],
-    /// Cells along each of the grid's axes, margins included. Rows are whole vectors.
+    /// Cells along each of the grid's axes, margins included. Within the shell, rows are whole vectors.
     pub size: [usize; 3],
     /// The last subcell whose centre is inside the bounds.
     pub(super) last_inside: [usize; 3],
@@ -39,7 +39,7 @@ impl Frame {
         frame.measure();
         frame.axes = fastest_axes(frame.in_world_order(frame.size));
         frame.measure();
-        frame.size[0] = frame.size[0].next_multiple_of(LANES);
+        frame.size[0] = (frame.size[0] - 2).next_multiple_of(LANES) + 2;
         frame
     }
 
@@ -130,7 +130,7 @@ fn fastest_axes(size: [usize; 3]) -> [usize; 3] {
     axes.sort_by_key(|&axis| std::cmp::Reverse(size[axis]));
     let cost = |axis: usize| {
         let length = size[axis] as f64;
-        (size[axis].next_multiple_of(LANES) + ROW_COST) as f64 / length + length / LONG_ROW
+        ((size[axis] - 2).next_multiple_of(LANES) + ROW_COST) as f64 / length + length / LONG_ROW
     };
     if cost(axes[1]) < cost(axes[0]) {
         axes.swap(0, 1);

@@ -41,6 +41,12 @@ pub(crate) trait Register:
     /// How many floats it holds. A vector of cells is a whole number of registers.
     const COUNT: usize;
 
+    /// This, or one of eight floats if this holds more.
+    type Narrow: Register;
+
+    /// Its first lanes.
+    fn narrow(self) -> Self::Narrow;
+
     /// Runs `work`, which must be `#[inline(always)]`, in a function that has these instructions.
     /// A loop in a small function keeps its pointers and constants in registers.
     ///

@@ -6,6 +6,13 @@ use glam::Vec4;
 impl Register for Vec4 {
     const COUNT: usize = 4;
 
+    type Narrow = Self;
+
+    #[inline(always)]
+    fn narrow(self) -> Self {
+        self
+    }
+
     #[inline(never)]
     unsafe fn apart(work: impl FnOnce()) {
         work();

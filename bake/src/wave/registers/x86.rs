@@ -52,6 +52,13 @@ impl Avx2 {
 impl Register for Avx2 {
     const COUNT: usize = 8;
 
+    type Narrow = Self;
+
+    #[inline(always)]
+    fn narrow(self) -> Self {
+        self
+    }
+
     #[inline(never)]
     #[target_feature(enable = "avx2,fma")]
     unsafe fn apart(work: impl FnOnce()) {
@@ -139,6 +146,14 @@ impl Avx512 {
 
 impl Register for Avx512 {
     const COUNT: usize = 16;
+
+    type Narrow = Avx2;
+
+    #[inline(always)]
+    fn narrow(self) -> Avx2 {
+        // SAFETY: the register proves the instructions, and they include those of AVX2.
+        unsafe { Avx2(_mm512_castps512_ps256(self.0)) }
+    }
 
     #[inline(never)]
     #[target_feature(enable = "avx512f,avx512vl,avx512bw,avx512dq")]

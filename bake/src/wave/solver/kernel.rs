@@ -1,15 +1,15 @@
 //! One step of a strip of rows.
 //!
-//! A row's kind of layer is a constant of its loop, and each vector is air, a wall or skipped, so
-//! that plain air pays for nothing else.
+//! A row's kind of layer is a constant of its loop, and so is whether it is all air. In other rows
+//! each vector is air, a wall or skipped. So plain air pays for nothing else.
 
 #![allow(unsafe_code)]
 
-use super::layer::{self, Damping, SLOTS};
+use super::layer::{self, Damping, END_CELLS, Ends, SLOTS};
 use super::lookahead::Lookahead;
 use super::state::Layout;
-use super::stencil::{AIR, SILENT, Stencil};
-use super::update::{Row, Window};
+use super::stencil::{AIR, LEVEL, SILENT, Stencil, UPRIGHT};
+use super::update::Row;
 use crate::wave::Register;
 use crate::wave::{LANES, MARGIN};
 use std::ops::Range;
@@ -17,8 +17,8 @@ use std::ops::Range;
 /// All that a step reads besides the state.
 #[repr(C, align(64))]
 pub(super) struct Kernel {
-    ends: Damping<[f32; LANES]>,
-    slots: [[Damping<f32>; 2]; SLOTS],
+    ends: Ends,
+    slots: [Damping<f32>; SLOTS],
     pub layout: Layout,
     pub stencil: Stencil,
 }
@@ -33,7 +33,7 @@ pub(super) struct Plane {
 
 impl Kernel {
     pub(super) fn new(layout: Layout, stencil: Stencil) -> Self {
-        Self { layout, stencil, ends: layer::end_damping(), slots: layer::slot_damping() }
+        Self { layout, stencil, ends: Ends::new(), slots: layer::slot_damping() }
     }
 
     /// Advances `rows` of `plane` to the next step.
@@ -72,12 +72,34 @@ impl Kernel {
         &self,
         plane: Plane,
         slot: usize,
+        Range { mut start, end }: Range<usize>,
+        ahead: &mut Lookahead,
+    ) {
+        while start < end {
+            let first = plane.index * self.layout.size[1] + start;
+            let rows = start..end.min(self.stencil.changes[first] as usize);
+            start = rows.end;
+            // SAFETY: the caller's promise.
+            unsafe {
+                if self.stencil.rows[first] == AIR {
+                    self.alike::<V, ACROSS, UP, true>(plane, slot, rows, ahead);
+                } else {
+                    self.alike::<V, ACROSS, UP, false>(plane, slot, rows, ahead);
+                }
+            }
+        }
+    }
+
+    /// # Safety
+    /// As for [`Self::rows`]; all the rows are plain air if `OPEN`, and else none is.
+    #[inline(always)]
+    unsafe fn alike<V: Register, const ACROSS: bool, const UP: bool, const OPEN: bool>(
+        &self,
+        plane: Plane,
+        slot: usize,
         rows: Range<usize>,
         ahead: &mut Lookahead,
     ) {
-        if rows.is_empty() {
-            return;
-        }
         // SAFETY: the caller's promise, and every pointer is that of its row in the layout.
         unsafe {
             V::apart(
@@ -85,22 +107,21 @@ impl Kernel {
                 move || {
                     let [length, width, _] = self.layout.size;
                     let mut row = self.row::<V, ACROSS, UP>(plane, slot, rows.start);
-                    let kinds = &self.stencil.rows[plane.index * width..][rows.clone()];
-                    for (at, &kinds) in rows.zip(kinds) {
+                    let kinds = self.stencil.rows.as_ptr().add(plane.index * width);
+                    for at in rows {
                         if ACROSS && let Some(slot) = layer::slot(at, width) {
-                            let place = 3 * length * (plane.index * SLOTS + slot);
+                            let place = 2 * length * (plane.index * SLOTS + slot);
                             row.states[1] = plane.state.add(self.layout.layers[1] + place);
-                            row.across = self.slots[slot][0].splat();
+                            row.across = self.slots[slot].splat();
                         }
-                        if kinds != SILENT {
-                            self.along(&row, kinds);
+                        if OPEN {
+                            along_air(&row);
+                            ahead.fetch();
+                        } else if *kinds.add(at) != SILENT {
+                            self.along_walls(&row, *kinds.add(at));
                             ahead.fetch();
                         }
-                        row.now = row.now.add(length);
-                        row.then = row.then.add(length);
-                        row.states[0] = row.states[0].add(3 * LANES);
-                        row.states[2] = row.states[2].wrapping_add(length).wrapping_add(length);
-                        row.state_below = row.state_below.wrapping_add(length).wrapping_add(length);
+                        row.move_on();
                     }
                 },
             );
@@ -122,14 +143,14 @@ impl Kernel {
         let offset = index * plane + at * length;
         let upward = state.wrapping_add(layers[2] + 2 * length * (slot * width + at));
         // SAFETY: the caller's promise.
-        let up = unsafe { self.slots[slot][1].splat() };
+        let up = unsafe { self.slots[slot].splat() };
         Row {
             now: state.wrapping_add(fields[parity & 1] + offset),
             then: state.wrapping_add(fields[!parity & 1] + offset),
             length,
             plane,
             states: [
-                state.wrapping_add(layers[0] + 3 * LANES * (index * width + at)),
+                state.wrapping_add(layers[0] + 3 * END_CELLS * (index * width + at)),
                 state,
                 upward,
             ],
@@ -141,63 +162,56 @@ impl Kernel {
     }
 
     /// # Safety
-    /// As for [`Self::step`]; `kinds` is the row's entry in the stencil, and not silent.
+    /// As for [`Self::step`]; `kinds` is the row's entry in the stencil, and neither air nor silent.
     #[inline(always)]
-    unsafe fn along<V: Register, const ACROSS: bool, const UP: bool>(
+    unsafe fn along_walls<V: Register, const ACROSS: bool, const UP: bool>(
         &self,
         row: &Row<V, ACROSS, UP>,
         kinds: u32,
     ) {
-        let last = row.length.wrapping_sub(LANES);
-        // The last vector's upper neighbour is the row's first, since the row is turned.
-        let places = |at: usize| [at, if at == last { 0 } else { at.wrapping_add(LANES) }];
         // SAFETY: the caller's promise; the stencil's indices count into its own tables.
         unsafe {
-            let window =
-                &mut Window::new(V::load(row.now.add(row.length).sub(V::COUNT)), V::load(row.now));
-            let mut at = LANES;
-            if kinds == AIR {
-                row.update::<true>(places(0), window, None);
-                while at < last {
-                    row.update::<false>([at, at.wrapping_add(LANES)], window, None);
-                    at = at.wrapping_add(LANES);
-                }
-                if last > 0 {
-                    row.update::<false>([last, 0], window, None);
-                }
-                return;
-            }
-            let mut kind = self.stencil.kinds.as_ptr().add(kinds as usize);
-            self.vector::<V, true, ACROSS, UP>(row, places(0), window, *kind);
-            while at <= last {
+            let wall = |kind: u32| self.stencil.walls.get_unchecked((kind % UPRIGHT) as usize);
+            let (mut kind, mut at) = (self.stencil.kinds.as_ptr().add(kinds as usize), LANES);
+            let mut window = match *kind {
+                AIR => row.update_first(row.after(0), None),
+                SILENT => row.window(LANES, row.after(0)),
+                kind => row.update_first(row.after(0), Some(wall(kind))),
+            };
+            while at < row.length {
                 kind = kind.add(1);
-                self.vector::<V, false, ACROSS, UP>(row, places(at), window, *kind);
+                let (places, kind, is_plain) = ([at, row.after(at)], *kind, !(ACROSS || UP));
+                if kind == AIR {
+                    row.update(places, &mut window, None);
+                } else if kind == SILENT {
+                    window = row.window(at.wrapping_add(LANES), places[1]);
+                } else if is_plain && kind >= LEVEL {
+                    row.update_beside::<2>(places, &mut window, wall(kind));
+                } else if is_plain && kind >= UPRIGHT {
+                    row.update_beside::<0>(places, &mut window, wall(kind));
+                } else {
+                    row.update(places, &mut window, Some(wall(kind)));
+                }
                 at = at.wrapping_add(LANES);
             }
         }
     }
+}
 
-    /// # Safety
-    /// As for [`Row::update`]; `kind` is one of the stencil's.
-    #[inline(always)]
-    unsafe fn vector<V: Register, const ENDS: bool, const ACROSS: bool, const UP: bool>(
-        &self,
-        row: &Row<V, ACROSS, UP>,
-        [at, next]: [usize; 2],
-        window: &mut Window<V>,
-        kind: u32,
-    ) {
-        // SAFETY: the caller's promise.
-        unsafe {
-            if kind == AIR {
-                row.update::<ENDS>([at, next], window, None);
-            } else if kind == SILENT {
-                let below = V::load(row.now.add(at).add(LANES - V::COUNT));
-                *window = Window::new(below, V::load(row.now.add(next)));
-            } else {
-                let wall = self.stencil.walls.get_unchecked(kind as usize);
-                row.update::<ENDS>([at, next], window, Some(wall));
-            }
+/// # Safety
+/// As for [`Kernel::step`], and the row is plain air.
+#[inline(always)]
+unsafe fn along_air<V: Register, const ACROSS: bool, const UP: bool>(row: &Row<V, ACROSS, UP>) {
+    let (mut at, last) = (LANES, row.length.wrapping_sub(LANES));
+    // SAFETY: the caller's promise.
+    unsafe {
+        let mut window = row.update_first(row.after(0), None);
+        while at < last {
+            row.update([at, at.wrapping_add(LANES)], &mut window, None);
+            at = at.wrapping_add(LANES);
+        }
+        if last > 0 {
+            row.update([last, 0], &mut window, None);
         }
     }
 }

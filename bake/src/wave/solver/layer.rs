@@ -5,7 +5,8 @@
 //! one state. The values were fitted by `scripts/fit_layer.py` to the reflection of this very
 //! scheme, down to grazing incidence, which is why four cells are enough.
 
-use crate::wave::{COURANT_SQUARED, LANES, LAYER, MARGIN};
+use crate::wave::{COURANT_SQUARED, LAYER, MARGIN};
+use std::array::from_fn;
 
 /// κ, h and α, outward: the first cell, the link after it, the second cell, and so on.
 const STRETCH: [(f64, f64, f64); 2 * LAYER] = [
@@ -114,22 +115,37 @@ pub(super) fn slot(position: usize, size: usize) -> Option<usize> {
     }
 }
 
-/// The filters of each slot: on axis 1, and on axis 2, where the cells of a link share its filter.
-pub(super) fn slot_damping() -> [[Damping<f32>; 2]; SLOTS] {
-    std::array::from_fn(|slot| {
-        let own @ [lower, centre, upper] = filters(slot, SLOTS + 1);
-        [own, [lower.shared(), centre, upper]].map(Damping::of)
+/// The filters of each slot on axes 1 and 2, where the cells of a link share its filter.
+pub(super) fn slot_damping() -> [Damping<f32>; SLOTS] {
+    from_fn(|slot| {
+        let [lower, centre, upper] = filters(slot, SLOTS + 1);
+        Damping::of([lower.shared(), centre, upper])
     })
 }
 
-/// The filters of a row's first vector, which holds both of its ends.
-pub(super) fn end_damping() -> Damping<[f32; LANES]> {
-    let lanes: [_; LANES] =
-        std::array::from_fn(|lane| Damping::of(filters((lane + LANES / 2) % LANES, LANES)));
-    Damping {
-        holds: [0, 1, 2].map(|filter| lanes.map(|lane| lane.holds[filter])),
-        feeds: [0, 1, 2].map(|filter| lanes.map(|lane| lane.feeds[filter])),
-        ratio: lanes.map(|lane| lane.ratio),
-        gain: lanes.map(|lane| lane.gain),
+/// How many cells the two ends of a row have in the layer.
+pub(super) const END_CELLS: usize = 2 * LAYER;
+
+/// The layer at both ends of a row, the upper end first.
+#[repr(C)]
+pub(super) struct Ends {
+    pub damping: Damping<[f32; END_CELLS]>,
+    /// What each cell's lower and upper neighbour in memory count for in a fall of pressure: minus
+    /// one, or nothing where the shell should lie between them.
+    pub neighbours: [[f32; END_CELLS]; 2],
+}
+
+impl Ends {
+    pub(super) fn new() -> Self {
+        let position = |lane: usize| (lane + LAYER) % END_CELLS + 1;
+        let lanes: [_; END_CELLS] = from_fn(|lane| Damping::of(filters(position(lane), SLOTS)));
+        let damping = Damping {
+            holds: [0, 1, 2].map(|filter| lanes.map(|lane| lane.holds[filter])),
+            feeds: [0, 1, 2].map(|filter| lanes.map(|lane| lane.feeds[filter])),
+            ratio: lanes.map(|lane| lane.ratio),
+            gain: lanes.map(|lane| lane.gain),
+        };
+        let beside_shell = |outermost| from_fn(|lane| -f32::from(position(lane) != outermost));
+        Self { damping, neighbours: [1, END_CELLS].map(beside_shell) }
     }
 }

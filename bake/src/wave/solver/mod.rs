@@ -4,6 +4,7 @@
 //! width change no byte of the result.
 
 mod denormals;
+mod flow;
 mod kernel;
 pub(super) mod layer;
 mod listeners;

@@ -1,14 +1,14 @@
 //! The grid as the kernel reads it: for each vector of cells, air, nothing, or a wall's weights.
 
 use crate::wave::grid::{Cell, Grid, Node};
-use crate::wave::{COURANT_SQUARED, LANES};
+use crate::wave::{COURANT_SQUARED, LANES, LAYER};
 use std::collections::{BTreeSet, HashMap};
 use std::ops::Range;
 
-/// Where a cell lies in its row in memory. Rows are turned by half a vector, so that the absorbing
-/// layers of both ends share the first one.
+/// Where a cell lies in its row in memory. A row leaves out the shell, and is turned so that the
+/// absorbing layers of both its ends lie in the first half of a vector.
 pub(super) fn turned(position: usize, length: usize) -> usize {
-    (position + LANES / 2) % length
+    (position + LAYER - 1) % length
 }
 
 /// The weights of a vector of cells beside a wall. A step adds `keep` times the last change, and
@@ -53,10 +53,28 @@ pub(super) const AIR: u32 = u32::MAX;
 /// A vector or a row that no wave can reach.
 pub(super) const SILENT: u32 = u32::MAX - 1;
 
+/// A kind of wall that narrows only the links along its row, as most upright ones do, or only those
+/// along axis 2, as most floors do, has one of these added to its index.
+pub(super) const UPRIGHT: u32 = 1 << 30;
+pub(super) const LEVEL: u32 = 2 << 30;
+
+fn flag_of(nodes: &[Node; LANES]) -> u32 {
+    let are_open = |sides: Range<usize>| {
+        nodes.iter().all(|node| node.links[sides.clone()].iter().all(|&link| link == Node::OPEN))
+    };
+    match (are_open(0..4), are_open(2..6)) {
+        (true, _) => LEVEL,
+        (_, true) => UPRIGHT,
+        _ => 0,
+    }
+}
+
 /// Walls and rows that are alike are kept once, so that they stay in cache.
 pub(super) struct Stencil {
     /// For each row, where its vectors' kinds begin.
     pub rows: Vec<u32>,
+    /// For each row, the next in its plane that is plain air if this is not, or the other way round.
+    pub changes: Vec<u32>,
     pub kinds: Vec<u32>,
     pub walls: Vec<Wall>,
     /// The box round the cells that a wave can reach.
@@ -68,7 +86,7 @@ pub(super) struct Stencil {
 impl Stencil {
     /// The stencil of the spaces in `reached`.
     pub(super) fn new(grid: &Grid, reached: &BTreeSet<u32>) -> Self {
-        let [length, width, _] = grid.frame.size;
+        let (length, width) = (grid.frame.size[0] - 2, grid.frame.size[1]);
         let (mut rows, mut kinds, mut walls) = (Vec::new(), Vec::new(), Vec::new());
         let (mut known_walls, mut known_rows) = (HashMap::new(), HashMap::new());
         let (mut low, mut high, mut updated): (Cell, Cell, u64) = (grid.frame.size, [0; 3], 0);
@@ -76,7 +94,7 @@ impl Stencil {
         for row in 0..grid.frame.rows() {
             let mut pattern = vec![SILENT; length / LANES];
             for run in grid.runs(row).iter().filter(|run| reached.contains(&run.space)) {
-                let vector = |position| (position + LANES / 2) / LANES;
+                let vector = |position| (position + LAYER - 1) / LANES;
                 for vector in vector(run.cells.start)..=vector(run.cells.end - 1) {
                     pattern[vector % (length / LANES)] = AIR;
                 }
@@ -85,7 +103,9 @@ impl Stencil {
                 high = [high[0].max(run.cells.end), high[1].max(j + 1), high[2].max(k + 1)];
             }
             let mut walled = Vec::new();
-            for (position, node) in grid.cells.in_row(row) {
+            for (position, node) in
+                grid.cells.in_row(row).filter(|(at, _)| (1..=length).contains(at))
+            {
                 let at = turned(position, length);
                 if pattern[at / LANES] == AIR {
                     pattern[at / LANES] = 0;
@@ -97,7 +117,7 @@ impl Stencil {
             for vector in walled {
                 pattern[vector] = *known_walls.entry(nodes[vector]).or_insert_with(|| {
                     walls.push(Wall::new(&nodes[vector]));
-                    walls.len() as u32 - 1
+                    walls.len() as u32 - 1 + flag_of(&nodes[vector])
                 });
             }
             updated += (LANES * pattern.iter().filter(|&&kind| kind != SILENT).count()) as u64;
@@ -110,7 +130,14 @@ impl Stencil {
             }));
         }
         walls.shrink_to_fit();
+        let mut changes = Vec::with_capacity(rows.len());
+        for run in
+            rows.chunks(width).flat_map(|rows| rows.chunk_by(|&a, &b| (a == AIR) == (b == AIR)))
+        {
+            changes
+                .extend(std::iter::repeat_n((changes.len() % width + run.len()) as u32, run.len()));
+        }
         let reach = [0, 1, 2].map(|axis| low[axis].min(high[axis])..high[axis]);
-        Self { rows, kinds, walls, reach, updated }
+        Self { rows, changes, kinds, walls, reach, updated }
     }
 }

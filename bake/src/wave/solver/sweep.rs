@@ -32,10 +32,9 @@ pub(super) fn run(solver: &mut Solver, recording: &mut Recording) {
     assert!(recording.stride > solver.listeners.taps.len(), "a recording holds every listener");
     (recording.taps, recording.axes) = (solver.listeners.order.clone(), solver.frame.axes);
     let steps = samples * stride;
-    let row_bytes = solver.kernel.layout.size[0] * size_of::<f32>();
     let sweep = Sweep {
         solver,
-        tiling: Tiling::new(steps, &solver.kernel.stencil.reach, row_bytes),
+        tiling: Tiling::new(steps, &solver.kernel.stencil.reach, solver.kernel.layout.size),
         kicks: solver.sources.kicks(solver.steps..solver.steps + steps),
         sampled: (0..steps).map(|step| (step % stride == 0).then_some(step / stride)).collect(),
         readings: recording.readings.as_ptr().cast(),

@@ -5,7 +5,8 @@
 
 #![allow(unsafe_code)]
 
-use super::layer::Damping;
+use super::flow::{Flow, in_air};
+use super::layer::{Damping, END_CELLS, Ends};
 use super::stencil::Wall;
 use crate::wave::Register;
 use crate::wave::{COURANT_SQUARED, LANES};
@@ -21,7 +22,7 @@ pub(super) struct Row<'a, V, const ACROSS: bool, const UP: bool> {
     /// The layer's state for each axis, and that of the plane below for axis 2.
     pub states: [*mut f32; 3],
     pub state_below: *const f32,
-    pub ends: &'a Damping<[f32; LANES]>,
+    pub ends: &'a Ends,
     pub across: Damping<V>,
     pub up: Damping<V>,
 }
@@ -34,59 +35,194 @@ pub(super) struct Window<V> {
     centre: V,
 }
 
-/// The flow into one register of cells, as its axes are added.
-struct Flow<V> {
-    centre: V,
-    /// From the lower and from the upper neighbours on the axes that are not damped. In air these
-    /// leave out the centre's own share.
-    plain: Option<[V; 2]>,
-    /// For each axis that is, the state and the input of the cell's filter, each with its weight.
-    damped: [Option<[[V; 2]; 2]>; 3],
-}
-
 impl<V: Register> Window<V> {
     #[inline(always)]
-    pub(super) fn new(below: V, centre: V) -> Self {
+    fn new(below: V, centre: V) -> Self {
         Self { below, seam: below.seam(centre), centre }
+    }
+
+    /// Moves on to the register `beyond`, and returns the last one with its neighbours in the row.
+    #[inline(always)]
+    fn slide(&mut self, beyond: V) -> (V, [V; 2]) {
+        let Self { below, seam, centre } = *self;
+        *self = Self::new(centre, beyond);
+        (centre, [centre.lower(below, seam), centre.upper(beyond, self.seam)])
     }
 }
 
 impl<V: Register, const ACROSS: bool, const UP: bool> Row<'_, V, ACROSS, UP> {
-    /// Updates the vector at `at`, where `window` is, and moves that on to the vector at `next`.
-    /// `ENDS` is for the row's first, which damps along the row.
+    /// Makes it the next row, but for the layer of axis 1.
+    #[inline(always)]
+    pub(super) fn move_on(&mut self) {
+        let states = self.length.wrapping_mul(2);
+        self.now = self.now.wrapping_add(self.length);
+        self.then = self.then.wrapping_add(self.length);
+        self.states[0] = self.states[0].wrapping_add(3 * END_CELLS);
+        self.states[2] = self.states[2].wrapping_add(states);
+        self.state_below = self.state_below.wrapping_add(states);
+    }
+
+    /// Where the vector after the one at `at` is. After the last comes the first.
+    #[inline(always)]
+    pub(super) fn after(&self, at: usize) -> usize {
+        let next = at.wrapping_add(LANES);
+        if next == self.length { 0 } else { next }
+    }
+
+    /// Updates the row's first vector, whose first cells damp along the row, and returns the window
+    /// of the vector at `next`. No register is wider than those cells, so the others pay nothing.
+    ///
+    /// # Safety
+    /// As for [`Self::update`].
+    #[inline(always)]
+    pub(super) unsafe fn update_first(&self, next: usize, wall: Option<&Wall>) -> Window<V> {
+        let Self { now, then, length, plane, states, state_below, ends, .. } = *self;
+        let (across, up) = (self.across.narrow(), self.up.narrow());
+        let row = Row::<_, ACROSS, UP> {
+            now,
+            then,
+            length,
+            plane,
+            states,
+            state_below,
+            ends,
+            across,
+            up,
+        };
+        // SAFETY: the caller's promise.
+        unsafe {
+            // The cell before the first is the last, since the row is turned.
+            let mut window = row.window(length, 0);
+            row.lanes::<true, 0, END_CELLS>([0, END_CELLS], &mut window, wall);
+            row.lanes::<false, END_CELLS, LANES>([0, next], &mut window, wall);
+            self.window(LANES, next)
+        }
+    }
+
+    /// The window at `at`, after the cells that end at `after`.
+    ///
+    /// # Safety
+    /// The processor runs `V`, and those cells are the row's.
+    #[inline(always)]
+    pub(super) unsafe fn window(&self, after: usize, at: usize) -> Window<V> {
+        // SAFETY: the caller's promise.
+        unsafe {
+            Window::new(V::load(self.now.add(after).sub(V::COUNT)), V::load(self.now.add(at)))
+        }
+    }
+
+    /// Updates a later vector at `at`, where `window` is, and moves that on to the vector at `next`.
     ///
     /// # Safety
     /// The pointers are those of a row that is not in the shell, and both places are the starts of
     /// its vectors. No other thread uses what it writes, or writes the rows beside it.
     #[inline(always)]
-    pub(super) unsafe fn update<const ENDS: bool>(
+    pub(super) unsafe fn update(
         &self,
-        [at, next]: [usize; 2],
+        places: [usize; 2],
         window: &mut Window<V>,
         wall: Option<&Wall>,
     ) {
-        let mut lane = 0;
-        while lane < LANES {
-            let (Window { below, seam, centre }, here) = (*window, at.wrapping_add(lane));
-            let beyond = if lane + V::COUNT < LANES { here.wrapping_add(V::COUNT) } else { next };
-            // SAFETY: the caller's promise. The shell gives every row its neighbours.
-            unsafe {
-                *window = Window::new(centre, V::load(self.now.add(beyond)));
-                let along = [centre.lower(below, seam), centre.upper(window.centre, window.seam)];
-                let flow = self.flow::<ENDS>([at, lane], centre, along, wall);
-                let then = V::load(self.then.add(here));
-                let next = if let Some(Wall { keep, push, .. }) = wall {
-                    let (keep, push) = (keep.as_ptr().add(lane), push.as_ptr().add(lane));
-                    let coasting = V::load(keep).mul_add(centre - then, then);
-                    V::load(push).mul_add(flow.total(), coasting)
-                } else {
+        // SAFETY: the caller's promise.
+        unsafe { self.lanes::<false, 0, LANES>(places, window, wall) }
+    }
+
+    /// The same outside the layer, for a wall that narrows no link but those of `AXIS`.
+    ///
+    /// # Safety
+    /// As for [`Self::update`].
+    #[inline(always)]
+    pub(super) unsafe fn update_beside<const AXIS: usize>(
+        &self,
+        places: [usize; 2],
+        window: &mut Window<V>,
+        wall: &Wall,
+    ) {
+        // SAFETY: the caller's promise. The shell gives every row its neighbours.
+        unsafe {
+            self.each_register::<0, LANES>(
+                places,
+                window,
+                #[inline(always)]
+                |lane, centre, along, then| {
+                    let [sideways, upward] = self.neighbours(places[0].wrapping_add(lane));
+                    let flow = wall.flow_beside::<V, AXIS>(lane, centre, [along, sideways, upward]);
+                    wall.step(lane, centre, then, flow)
+                },
+            );
+        }
+    }
+
+    /// [`Self::update`] for some of a vector's lanes. `ENDS` is for those that damp along the row.
+    ///
+    /// # Safety
+    /// As for [`Self::each_register`].
+    #[inline(always)]
+    unsafe fn lanes<const ENDS: bool, const FROM: usize, const TO: usize>(
+        &self,
+        places: [usize; 2],
+        window: &mut Window<V>,
+        wall: Option<&Wall>,
+    ) {
+        // SAFETY: the caller's promise.
+        unsafe {
+            self.each_register::<FROM, TO>(
+                places,
+                window,
+                #[inline(always)]
+                |lane, centre, along, then| {
+                    if !(ENDS || ACROSS || UP) && wall.is_none() {
+                        let [sideways, upward] = self.neighbours(places[0].wrapping_add(lane));
+                        return in_air(centre, [along, sideways, upward], then);
+                    }
+                    let flow = self.flow::<ENDS>([places[0], lane], centre, along, wall);
+                    if let Some(wall) = wall {
+                        return wall.step(lane, centre, then, flow.total());
+                    }
                     let undamped = const { 3 - ENDS as u8 - ACROSS as u8 - UP as u8 };
                     let own = V::splat(2.0 - 2.0 * COURANT_SQUARED * f32::from(undamped));
                     flow.drive(own.mul_sub(centre, then))
-                };
-                next.store(self.then.add(here));
+                },
+            );
+        }
+    }
+
+    /// Stores what `step` makes of each register: of its lane, its pressure, its neighbours in the
+    /// row and its pressure before last. The window then moves on to `next`.
+    ///
+    /// # Safety
+    /// As for [`Self::update`], and the lanes are whole registers.
+    #[inline(always)]
+    unsafe fn each_register<const FROM: usize, const TO: usize>(
+        &self,
+        [at, next]: [usize; 2],
+        window: &mut Window<V>,
+        step: impl Fn(usize, V, [V; 2], V) -> V,
+    ) {
+        let mut lane = FROM;
+        while lane < TO {
+            let here = at.wrapping_add(lane);
+            let beyond = if lane + V::COUNT < TO { here.wrapping_add(V::COUNT) } else { next };
+            // SAFETY: the caller's promise.
+            unsafe {
+                let (centre, along) = window.slide(V::load(self.now.add(beyond)));
+                step(lane, centre, along, V::load(self.then.add(here))).store(self.then.add(here));
             }
             lane += V::COUNT;
+        }
+    }
+
+    /// The lower and upper neighbours of the register at `here`, on axis 1 and on axis 2.
+    ///
+    /// # Safety
+    /// As for [`Self::update`]. The shell gives every row its neighbours.
+    #[inline(always)]
+    unsafe fn neighbours(&self, here: usize) -> [[V; 2]; 2] {
+        // SAFETY: the caller's promise.
+        unsafe {
+            let now = self.now.add(here);
+            let sideways = [V::load(now.sub(self.length)), V::load(now.add(self.length))];
+            [sideways, [V::load(now.sub(self.plane)), V::load(now.add(self.plane))]]
         }
     }
 
@@ -102,32 +238,36 @@ impl<V: Register, const ACROSS: bool, const UP: bool> Row<'_, V, ACROSS, UP> {
         along: [V; 2],
         wall: Option<&Wall>,
     ) -> Flow<V> {
-        let mut flow = Flow { centre, plain: None, damped: [None; 3] };
+        let mut flow = Flow::new(centre);
         // SAFETY: the caller's promise. The shell gives every row its neighbours.
         unsafe {
-            let now = self.now.add(at).add(lane);
+            let [sideways, upward] = self.neighbours(at.wrapping_add(lane));
             let links = |axis: usize| wall.map(|wall| wall.links[axis].as_ptr().add(lane).cast());
             if ENDS {
-                let damping = self.ends.map(
+                let damping = self.ends.damping.map(
                     #[inline(always)]
                     |all| V::load(all.as_ptr().add(lane)),
                 );
-                flow.damp(0, along, links(0), &damping, self.states[0].add(lane), None);
+                let [lower, upper] = &self.ends.neighbours;
+                let falls = [
+                    V::load(lower.as_ptr().add(lane)).mul_add(along[0], centre),
+                    V::load(upper.as_ptr().add(lane)).mul_add(along[1], centre),
+                ];
+                flow.damp(0, falls, links(0), &damping, self.states[0].add(lane), None);
             } else if wall.is_none() {
                 flow.add(along, None);
             }
-            let sideways = [V::load(now.sub(self.length)), V::load(now.add(self.length))];
             if ACROSS {
-                let state = self.states[1].add(at.wrapping_mul(3)).add(lane);
-                flow.damp(1, sideways, links(1), &self.across, state, None);
+                let state = self.states[1].add(at.wrapping_mul(2)).add(lane);
+                let shared = V::load(state.sub(self.length).sub(self.length));
+                flow.damp(1, flow.falls(sideways), links(1), &self.across, state, Some(shared));
             } else {
                 flow.add(sideways, links(1));
             }
-            let upward = [V::load(now.sub(self.plane)), V::load(now.add(self.plane))];
             if UP {
                 let state = self.states[2].add(at.wrapping_mul(2)).add(lane);
                 let shared = V::load(self.state_below.add(at.wrapping_mul(2)).add(lane));
-                flow.damp(2, upward, links(2), &self.up, state, Some(shared));
+                flow.damp(2, flow.falls(upward), links(2), &self.up, state, Some(shared));
             } else {
                 flow.add(upward, links(2));
             }
@@ -136,126 +276,5 @@ impl<V: Register, const ACROSS: bool, const UP: bool> Row<'_, V, ACROSS, UP> {
             }
         }
         flow
-    }
-}
-
-impl<V: Register> Flow<V> {
-    /// Adds an axis that is not damped.
-    ///
-    /// # Safety
-    /// A register of a wall's `links` can be read.
-    #[inline(always)]
-    unsafe fn add(&mut self, [lower, upper]: [V; 2], links: Option<*const f32>) {
-        self.plain = Some(match (links, self.plain) {
-            (None, None) => [lower, upper],
-            (None, Some([below, above])) => [below + lower, above + upper],
-            (Some(links), sums) => {
-                // SAFETY: the caller's promise.
-                let [down, up] = unsafe { V::load(links) }.halves();
-                let (lower, upper) = (self.centre - lower, self.centre - upper);
-                match sums {
-                    None => [down * lower, up * upper],
-                    Some([below, above]) => [down.mul_add(lower, below), up.mul_add(upper, above)],
-                }
-            }
-        });
-    }
-
-    /// Adds an axis that is. If the cell below has run the filter of the link between the two,
-    /// `shared` is its state.
-    ///
-    /// # Safety
-    /// As for [`Self::add`]. A register can be read and written at `state` and in the next vector,
-    /// and in the one after if nothing is `shared`.
-    #[inline(always)]
-    unsafe fn damp(
-        &mut self,
-        axis: usize,
-        [lower, upper]: [V; 2],
-        links: Option<*const f32>,
-        &Damping { holds, feeds, ratio, gain }: &Damping<V>,
-        state: *mut f32,
-        shared: Option<V>,
-    ) {
-        let (lower, upper) = (self.centre - lower, self.centre - upper);
-        // SAFETY: the caller's promise, and the registers prove the instructions.
-        unsafe {
-            let upper = feeds[2].mul_add(hold(upper, holds[2], state), upper);
-            let held = if let Some(shared) = shared {
-                shared
-            } else {
-                hold(lower, holds[0], state.add(2 * LANES))
-            };
-            let lower = feeds[0].mul_add(held, lower);
-            let outflow = match links {
-                None => ratio.mul_add(lower, upper),
-                Some(links) => {
-                    let [down, up] = V::load(links).halves();
-                    (V::splat(0.0) - ratio).mul_sub(down * lower, up * upper)
-                }
-            };
-            let held = hold(outflow, holds[1], state.add(LANES));
-            self.damped[axis] = Some([[held, feeds[1]], [outflow, gain]]);
-        }
-    }
-
-    /// Adds what it does in air to a pressure. What is known last comes last: a processor can keep
-    /// only some dozens of operations waiting, and that, not their number, sets the layer's pace.
-    #[inline(always)]
-    fn drive(self, pressure: V) -> V {
-        let mut pressure = self.add_damped(0, pressure);
-        if let Some([below, above]) = self.plain {
-            // SAFETY: the registers prove the instructions.
-            pressure = unsafe { V::splat(COURANT_SQUARED) }.mul_add(below + above, pressure);
-        }
-        self.add_damped(1, pressure)
-    }
-
-    #[inline(always)]
-    fn total(self) -> V {
-        // SAFETY: the registers prove the instructions.
-        let (zero, scale) = unsafe { (V::splat(0.0), V::splat(1.0 / COURANT_SQUARED)) };
-        let plain = if let Some([below, above]) = self.plain { below + above } else { zero };
-        if matches!(self.damped, [None, None, None]) {
-            return plain;
-        }
-        scale.mul_add(self.add_damped(1, self.add_damped(0, zero)), plain)
-    }
-
-    #[inline(always)]
-    fn add_damped(&self, part: usize, mut sum: V) -> V {
-        for axis in [2, 1, 0] {
-            if let Some(parts) = self.damped[axis] {
-                sum = parts[part][1].mul_add(parts[part][0], sum);
-            }
-        }
-        sum
-    }
-}
-
-/// Moves a filter's state on, and returns what it was.
-///
-/// # Safety
-/// A register can be read and written at `state`.
-#[inline(always)]
-unsafe fn hold<V: Register>(input: V, share: V, state: *mut f32) -> V {
-    // SAFETY: the caller's promise.
-    unsafe {
-        let held = V::load(state);
-        share.mul_add(held, input).store(state);
-        held
-    }
-}
-
-impl Damping<f32> {
-    /// # Safety
-    /// The processor runs `V`.
-    #[inline(always)]
-    pub(super) unsafe fn splat<V: Register>(&self) -> Damping<V> {
-        self.map(
-            #[inline(always)]
-            // SAFETY: the caller's promise.
-            |&value| unsafe { V::splat(value) },
-        )
     }
 }
