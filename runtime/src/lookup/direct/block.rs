@@ -11,14 +11,14 @@ const MAX_CHOICES: usize = 4;
 /// No edge is tried that would add more than this to a leg, in metres.
 const MAX_DETOUR_M: f32 = 40.0;
 
-/// Tightening a route seldom leaves less than this share of what a new bend added to it.
-pub(super) const LEAST_KEPT: f32 = 0.7;
+/// Tightening a route mostly leaves this share, or more, of what a new bend added to it.
+const MOSTLY_KEPT: f32 = 0.7;
 
 /// A face whose plane passes this close to a bend is one of those that meet at its edge.
 const OWN_FACE_M: f32 = 1.5 * STAND_OFF_M;
 
-/// A new bend may free an old one, which wins back about the thickness of a wall.
-const FREED_M: f32 = 0.4;
+/// A new bend may free an old one, or draw it far along its edge, which wins back up to this.
+const FREED_M: f32 = 1.5;
 
 /// Where a face stops a route.
 #[derive(Clone, Copy)]
@@ -77,7 +77,7 @@ pub(super) fn bends_round(
 ) -> ArrayVec<(f32, Bend), MAX_CHOICES> {
     let [a, b] = [route.point(block.leg), route.point(block.leg + 1)];
     let spare = to_beat - route.length;
-    let most = if route.bends.is_empty() { spare } else { spare / LEAST_KEPT + FREED_M };
+    let most = if route.bends.is_empty() { spare } else { spare / MOSTLY_KEPT + FREED_M };
     let (straight, most) = (a.distance(b), most.min(MAX_DETOUR_M));
     let mut best: ArrayVec<(f32, Bend), MAX_CHOICES> = ArrayVec::new();
     shape.each_edge_round(block.hit.face, [a, b], straight + most, |index, edge, limit| {

@@ -4,11 +4,14 @@
 //! a longer route, and the shortest of all routes so far is looked at next, so the first that
 //! nothing blocks is the shortest.
 
-use super::block::{Block, LEAST_KEPT, bends_round, far_side, first_block};
+use super::block::{Block, bends_round, far_side, first_block};
 use super::route::{Bend, Obstacles, Route};
 use glam::Vec3;
 use sonobake_format::space::Shape;
 use std::ops::Range;
+
+/// Tightening a route seldom leaves less than this share of what a new bend added to it.
+const LEAST_KEPT: f32 = 0.3;
 
 /// Legs between the same edges are one, if they are blocked this close together.
 const ALIKE_M: f32 = 1.0;

@@ -19,7 +19,7 @@ const THOROUGH: usize = 192;
 const STRETCH: (f32, f32) = (1.2, 1.5);
 
 /// No search edge by edge gets to a way whose detour is known to be this long, in metres.
-const HOPELESS_M: f32 = 2.0;
+const HOPELESS_M: f32 = 4.0;
 
 /// A way is not worth finding if it would add less than this share to all the sound: 0.4 dB.
 const NOTICED: f32 = 0.1;
