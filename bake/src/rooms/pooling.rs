@@ -22,7 +22,7 @@ const LEAST_SHARE: f32 = 0.02;
 
 /// A pair is raised to only this share of what a neighbour implies, since of many noisy neighbours
 /// the loudest is too loud.
-const MARGIN: f32 = 0.6;
+const MARGIN: f32 = 0.5;
 
 /// A pair with its nodes, the earlier first.
 pub(super) type Entry = ([u32; 2], Pair);
@@ -33,6 +33,9 @@ pub(super) type Entry = ([u32; 2], Pair);
 struct Neighbour {
     node: u32,
     share: Bands,
+    /// The lesser of that and the share the other way. A live room has all of the reverberation of
+    /// the lawn outside, and is nothing like it.
+    likeness: Bands,
 }
 
 struct Pool<'a> {
@@ -70,6 +73,14 @@ fn has_tail(pair: &Pair) -> bool {
 
 fn is_sure(pair: &Pair) -> bool {
     has_tail(pair) && pair.relative_errors()[0] <= TOO_NOISY
+}
+
+fn share_of(part: Bands, whole: Bands) -> Bands {
+    from_fn(|band| part[band] / whole[band].max(part[band]).max(AUDIBLE))
+}
+
+fn least(a: Bands, b: Bands) -> Bands {
+    from_fn(|band| a[band].min(b[band]))
 }
 
 impl Pool<'_> {
@@ -110,20 +121,21 @@ impl Pool<'_> {
         near.truncate(2 * NEIGHBOURS);
         let sources: Vec<_> = near.iter().map(|&at| (at, self.sure_energy([at, node]))).collect();
         let neighbour = |&other: &u32| {
-            let ratios = sources.iter().filter_map(|&(source, here)| {
-                let (here, there) = here.zip(self.sure_energy([source, other]))?;
-                Some(from_fn(|band| there[band] / here[band].max(there[band]).max(AUDIBLE)))
-            });
-            let least = ratios.reduce(|a: Bands, b| from_fn(|band| a[band].min(b[band])));
-            let share = if other == node { [1.0; BANDS] } else { least? };
+            let heard =
+                sources.iter().filter_map(|&(at, here)| here.zip(self.sure_energy([at, other])));
+            let shares = heard.map(|(here, there)| [share_of(there, here), share_of(here, there)]);
+            let [share, back] = match shares.reduce(|a, b| [least(a[0], b[0]), least(a[1], b[1])]) {
+                _ if other == node => [[1.0; BANDS]; 2],
+                shares => shares?,
+            };
             let is_heard = share.iter().sum::<f32>() >= LEAST_SHARE * BANDS as f32;
-            is_heard.then_some(Neighbour { node: other, share })
+            is_heard.then_some(Neighbour { node: other, share, likeness: least(share, back) })
         };
         near.iter().filter_map(neighbour).take(1 + NEIGHBOURS).collect()
     }
 
-    /// A pair's energy once it is shared. Weighed by the shares, a lucky ray gives away as much as
-    /// raising will hand out, but the mean of a steep fall is too high. By their cubes, which keep
+    /// A pair's energy once it is shared. Weighed by likeness, a lucky ray gives away as much as
+    /// raising will hand out, but the mean of a steep fall is too high. By its cube, which keeps
     /// to one room, it is not. So the lesser of the two means holds.
     fn shared(&self, place: usize) -> Bands {
         let (nodes, pair) = &self.entries[place];
@@ -136,8 +148,8 @@ impl Pool<'_> {
             let other = self.places.get(&self.standing_for([from.node, to.node]));
             let energy = other.map_or([0.0; BANDS], |&other| self.energies[other]);
             for band in 0..BANDS {
-                let share = from.share[band] * to.share[band];
-                for (kind, weight) in [share, share * share * share].into_iter().enumerate() {
+                let like = from.likeness[band] * to.likeness[band];
+                for (kind, weight) in [like, like * like * like].into_iter().enumerate() {
                     sums[kind][band] += weight * energy[band];
                     weights[kind][band] += weight;
                 }
@@ -158,7 +170,7 @@ impl Pool<'_> {
             }
             let ((nodes, pair), energy) = (self.entries[place], self.energies[place]);
             for [fixed, moved] in [nodes, [nodes[1], nodes[0]]] {
-                for Neighbour { node, share } in &self.neighbours[moved as usize][1..] {
+                for Neighbour { node, share, .. } in &self.neighbours[moved as usize][1..] {
                     let implied: Bands = from_fn(|band| energy[band] * share[band] * MARGIN);
                     if implied.iter().all(|&energy| energy < AUDIBLE) {
                         continue;
@@ -205,10 +217,12 @@ mod tests {
 
     const KEYS_A_ROOM: u32 = 4;
 
-    /// A row of rooms, each 7 dB quieter than the last. The ninth is sealed.
+    /// A row of rooms, each 7 dB quieter than the last. The eighth is a lawn, with little
+    /// reverberation of its own, and the ninth is sealed.
     fn truth([a, b]: [u32; 2]) -> f32 {
         let [a, b] = [a, b].map(|key| key / KEYS_A_ROOM);
-        if (a == 8) == (b == 8) { db_to_energy(-7.0 * a.abs_diff(b) as f32) } else { 0.0 }
+        let level_db = -7.0 * a.min(6).abs_diff(b.min(6)) as f32 - 15.0 * f32::from(a.max(b) == 7);
+        if (a == 8) == (b == 8) { db_to_energy(level_db) } else { 0.0 }
     }
 
     /// What rays that each bring -30 dB would find.
@@ -241,7 +255,8 @@ mod tests {
         };
         let (before, after) = (error_db(&raw), error_db(&pooled));
         assert!(before > 12.0 && after < 4.0, "from {before} to {after} dB");
-        assert!(pooled.iter().all(|entry| truth(entry.0) > 0.0));
+        let is_near = |entry: &Entry| entry.1.energy()[0] < 20.0 * truth(entry.0);
+        assert!(pooled.iter().all(is_near), "one is over 13 dB too loud");
         assert!(raw.iter().filter(|entry| is_sure(&entry.1)).all(|entry| pooled.contains(entry)));
     }
 }
