@@ -3,8 +3,9 @@
 use std::array::from_fn;
 
 use sonobake_format::bands::{BANDS, Bands};
+use sonobake_format::simd::each_lane;
 
-use crate::lanes::{Lanes, Real, Row, each_lane};
+use crate::lanes::{Lanes, Real, Row};
 
 #[inline(always)]
 pub(crate) fn product(a: Bands, b: Bands) -> Bands {

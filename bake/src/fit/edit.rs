@@ -3,6 +3,7 @@
 use super::{described, within_levels};
 use crate::error::{Error, Result};
 use sonobake_format::preset::{MAX_FALL_DB, MAX_LENGTH_S, Preset, Pulses};
+use sonobake_format::units::DB_PER_NEPER;
 use std::str::FromStr;
 
 /// The same tail, `factor` times as long. Its density, colours and levels stay as they were.
@@ -73,6 +74,6 @@ pub(crate) fn reshape(mut preset: Preset, shape: &Shape) -> Result<Preset> {
 
 /// The mean level of a stretch that falls steadily from 0 dB.
 fn mean_db(fall_db: f32) -> f32 {
-    let nepers = fall_db * (std::f32::consts::LN_10 / 10.0);
+    let nepers = fall_db / DB_PER_NEPER;
     if nepers.abs() < 1e-3 { 0.0 } else { 10.0 * libm::log10f(-libm::expm1f(-nepers) / nepers) }
 }

@@ -3,7 +3,7 @@
 use glam::Vec3;
 use sonobake_format::bands::Bands;
 use sonobake_format::decay::{BLOCKS, block_start_s};
-use sonobake_format::units::{db_to_energy, energy_to_db};
+use sonobake_format::units::{RATE_TIMES_T60, db_to_energy, energy_to_db};
 use sonobake_runtime::{AmbienceParameters, Reverb, SourceParameters};
 use std::ops::Range;
 
@@ -86,8 +86,7 @@ fn centre_s(reverb: &Reverb, bands: Range<usize>) -> f32 {
         }),
         None => reverb.slopes.iter().for_each(|slope| {
             for band in bands.clone() {
-                let time_s =
-                    reverb.build_up_s + slope.t60_s[band] / (6.0 * std::f32::consts::LN_10);
+                let time_s = reverb.build_up_s + slope.t60_s[band] / RATE_TIMES_T60;
                 add(db_to_energy(slope.level_db[band]), time_s);
             }
         }),

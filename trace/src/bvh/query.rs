@@ -1,8 +1,10 @@
 //! The three questions that a ray can ask: the nearest hit, any hit, and all of them.
 
+use sonobake_format::simd::each_lane;
+
 use super::Bvh;
 use super::leaf::{Leaf, Sheared};
-use crate::lanes::{Kernel, LANES, Lanes, each_lane};
+use crate::lanes::{Kernel, LANES, Lanes};
 use crate::tree::Visitor;
 use crate::{Hit, Ray};
 

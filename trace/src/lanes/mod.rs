@@ -127,15 +127,3 @@ impl Supported {
         }
     }
 }
-
-/// The lanes whose bits are set in `mask`, in rising order.
-#[inline(always)]
-pub(crate) fn each_lane(mut mask: u32) -> impl Iterator<Item = usize> {
-    std::iter::from_fn(move || {
-        (mask != 0).then(|| {
-            let lane = mask.trailing_zeros() as usize % LANES;
-            mask &= mask.wrapping_sub(1);
-            lane
-        })
-    })
-}

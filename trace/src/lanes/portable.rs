@@ -1,10 +1,11 @@
 //! Lanes as plain arrays, which the compiler turns into SSE2 or NEON.
 
+use sonobake_format::simd::each_lane;
 use std::array::from_fn;
 use std::hint::select_unpredictable;
 use std::ops::{Add, Div, Mul, Sub};
 
-use super::{Entered, Kernel, LANES, Lanes, Real, Row, Slots, each_lane};
+use super::{Entered, Kernel, LANES, Lanes, Real, Row, Slots};
 
 #[inline(never)]
 pub(super) fn run<K: Kernel>(kernel: K) -> K::Output {

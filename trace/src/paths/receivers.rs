@@ -5,8 +5,9 @@ use std::f32::consts::PI;
 use glam::Vec3;
 use sonobake_format::bounds::Bounds;
 use sonobake_format::harmonics::spiral_direction;
+use sonobake_format::simd::each_lane;
 
-use crate::lanes::{LANES, Lanes, Row, Vector, each_lane};
+use crate::lanes::{LANES, Lanes, Row, Vector};
 use crate::stream::{RaySet, Stream};
 use crate::tree::{Stacks, StreamVisitor, Tree};
 use crate::{Ray, Scene};

@@ -5,7 +5,7 @@ use crate::review::measures::{
     AUDIBLE_DB, BAND_PAIRS, CLARITY_DB, Response, ambience_bearing, audible_density,
 };
 use glam::Vec3;
-use sonobake_format::units::{SILENCE_DB, db_to_energy, energy_to_db};
+use sonobake_format::units::{DB_PER_NEPER, SILENCE_DB, db_to_energy, energy_to_db};
 use sonobake_runtime::{AmbienceParameters, SourceParameters};
 
 /// Under this level a sound is there, but nobody could tell its decay, texture or direction.
@@ -26,7 +26,7 @@ const PROVEN_SIGMAS: f32 = 1.0 / 3.0;
 const HIDDEN_ERROR: f32 = 2.0;
 
 /// A share of energy, or an angle in radians, for each dB of error in a level.
-const SHARE_PER_DB: f32 = std::f32::consts::LN_10 / 10.0;
+const SHARE_PER_DB: f32 = 1.0 / DB_PER_NEPER;
 
 /// One quantity at one place, in the old and the new pack.
 #[derive(Debug, Clone, Copy)]
