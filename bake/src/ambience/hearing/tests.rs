@@ -68,7 +68,7 @@ fn every_vector_width_hears_the_same_bits() {
             heard.each_ref().map(|heard| (heard.energy, heard.harmonics, &heard.histogram))
         )
     };
-    for width in Width::available() {
+    for width in Width::available().chain([Width::Avx512]) {
         assert_eq!(text(width), text(Width::Portable));
     }
 }

@@ -4,6 +4,8 @@
 
 #![allow(unsafe_code)]
 
+#[cfg(test)]
+mod emulated;
 mod portable;
 #[cfg(target_arch = "x86_64")]
 mod x86;
@@ -17,9 +19,14 @@ pub(crate) trait Work: Sized {
     /// The processor has the instructions of `V`.
     unsafe fn run<V: Register>(self);
 
-    /// Does it at `width`, or at the widest that the processor runs.
+    /// Does it at `width`, or at the widest that the processor runs. Tests emulate a wider one.
     #[inline(always)]
     fn at(self, width: Width) {
+        #[cfg(test)]
+        if width > Width::chosen() {
+            // SAFETY: it needs no instructions of its own.
+            return unsafe { self.run::<emulated::Emulated<16>>() };
+        }
         // SAFETY: `Width::chosen` has found these instructions on this processor.
         unsafe {
             match width.min(Width::chosen()) {

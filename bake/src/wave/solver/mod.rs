@@ -70,7 +70,7 @@ impl Solver {
         })
     }
 
-    /// The same solver at another width, or at the widest that the processor runs.
+    /// The same solver at another width.
     #[cfg(test)]
     pub(super) fn at_width(self, width: Width) -> Self {
         Self { width, ..self }

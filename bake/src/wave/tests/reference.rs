@@ -102,6 +102,7 @@ fn threads_widths_and_the_length_of_a_recording_change_no_byte() {
     };
     let first = run(Width::Portable, 1, 70);
     assert!(first.iter().filter(|&&bits| bits != 0).count() > first.len() / 2);
+    assert!(run(Width::Avx512, 2, 35) == first, "sixteen lanes, emulated if need be");
     for width in Width::available() {
         for (threads, samples) in [(1, 1), (2, 35), (7, 10)] {
             assert!(run(width, threads, samples) == first, "{width:?} on {threads} threads");
