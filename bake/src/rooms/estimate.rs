@@ -11,6 +11,7 @@ use crate::space::keys_must_fit;
 use rayon::prelude::*;
 use sonobake_format::rooms::MAX_PAIRS;
 use sonobake_format::space::Space;
+use std::collections::HashSet;
 
 const TRIED_KEYS: usize = 8;
 
@@ -84,7 +85,9 @@ fn trial(level: &Level, space: &Space) -> Trial {
 
     let scale = keys as f64 / tried as f64;
     let pairs = 0.5 * (scale * ends + keys as f64);
-    let merges = pairs / rooms.open.items().len().max(tried) as f64;
+    // The section also has the pairs that pooling added, which cost next to nothing.
+    let merged: HashSet<_> = traces.iter().flat_map(|t| &t.heard).map(Heard::pair).collect();
+    let merges = pairs / merged.len().max(tried) as f64;
     // Trials that shared a core were slowed by that.
     let threads = working_threads().min(keys).max(rayon::current_num_threads().min(tried));
     let tracing_s = scale * keys_s / threads as f64 + merges * merging_s;

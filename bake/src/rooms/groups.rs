@@ -94,6 +94,11 @@ impl Groups {
     }
 }
 
+/// Two nodes in the order in which their pair is stored.
+pub(super) fn earlier_first([a, b]: [u32; 2]) -> [u32; 2] {
+    [a.min(b), a.max(b)]
+}
+
 /// Points by the cube that they lie in, to find those within a radius of a place.
 struct Cubes {
     radius: f32,

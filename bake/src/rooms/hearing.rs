@@ -1,6 +1,7 @@
 //! Sorts one point's arrivals by the node that hears them, and says when there are enough.
 
 use super::AUDIBLE;
+use super::groups::earlier_first;
 use super::mirrors::{self, Found, Ids};
 use super::stage::Stage;
 use super::tally::{PackedTally, Tally, watched};
@@ -43,6 +44,13 @@ pub(super) struct Heard {
     pub tally: PackedTally,
     /// The reflections between the nodes' centres.
     pub images: Vec<Found>,
+}
+
+impl Heard {
+    /// Its nodes, the earlier first.
+    pub(super) fn pair(&self) -> [u32; 2] {
+        earlier_first(self.nodes)
+    }
 }
 
 /// What reaches one side of a shut door at 1 kHz, direct sound included.

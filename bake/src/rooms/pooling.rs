@@ -6,7 +6,7 @@
 //! raised to the least that they imply.
 
 use super::AUDIBLE;
-use super::groups::{Groups, Member};
+use super::groups::{Groups, Member, earlier_first};
 use super::sample::TOO_NOISY;
 use rayon::prelude::*;
 use sonobake_format::bands::{BANDS, Bands};
@@ -86,8 +86,7 @@ fn least(a: Bands, b: Bands) -> Bands {
 impl Pool<'_> {
     /// The nodes whose pair stands for the centres of two others.
     fn standing_for(&self, nodes: [u32; 2]) -> [u32; 2] {
-        let [a, b] = self.groups.pair(nodes.map(|node| self.groups.nodes[node as usize].key));
-        [a.min(b), a.max(b)]
+        earlier_first(self.groups.pair(nodes.map(|node| self.groups.nodes[node as usize].key)))
     }
 
     /// The energy between the centres of two nodes, if enough rays have told it.

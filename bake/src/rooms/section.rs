@@ -80,12 +80,11 @@ fn drafts(
         let ancestry = std::iter::successors(Some(key), |&node| nodes[node as usize].group);
         ancestry.for_each(|node| rays[node as usize] += traced.rays as f32);
     }
-    let ordered = |[a, b]: [u32; 2]| [a.min(b), a.max(b)];
     let mut heard: Vec<_> = traces.iter().flat_map(|traced| &traced.heard).collect();
-    heard.sort_by_key(|heard| ordered(heard.nodes));
-    let pairs: Vec<_> = heard.chunk_by(|a, b| ordered(a.nodes) == ordered(b.nodes)).collect();
+    heard.sort_by_key(|heard| heard.pair());
+    let pairs: Vec<_> = heard.chunk_by(|a, b| a.pair() == b.pair()).collect();
     let drafts = pairs.into_par_iter().filter_map(|heard| {
-        let pair = ordered(heard[0].nodes);
+        let pair = heard[0].pair();
         let [a, b] = pair.map(|node| node as usize);
         let rays = rays[a] * nodes[b].keys as f32 + rays[b] * nodes[a].keys as f32;
         let open = open.map(|open| match open.binary_search_by_key(&pair, |draft| draft.nodes) {
