@@ -21,6 +21,9 @@ const CENTRE_FOLLOWS: f32 = 0.5;
 /// Where clarity has proved that the decay changed, T30 need pass only this share of the sigmas.
 const PROVEN_SIGMAS: f32 = 1.0 / 3.0;
 
+/// A pack states no error above 1, so from this on a T30 could be anything.
+const UNKNOWN_T30: f32 = 0.75;
+
 /// The rays that get round a corner are few and of uneven weight, so now and then one moves a level by
 /// many of its standard errors. This many times the error is assumed.
 const HIDDEN_ERROR: f32 = 2.0;
@@ -159,7 +162,8 @@ impl Tolerances {
         let ratio_errors = both.map(|room| RATIO_ERROR * room.level_error_db);
         let clarity = self.change(Quantity::Clarity, clarities, after - before, ratio_errors);
         let rings = (old.rings() || new.rings()) && old.t30_s.min(new.t30_s) > 0.0;
-        let t30 = rings.then(|| {
+        let is_known = both.iter().all(|room| room.t30_error < UNKNOWN_T30);
+        let t30 = (rings && is_known).then(|| {
             let percent = |old: f32, new: f32| 100.0 * (new / old.max(1e-4) - 1.0);
             // The errors are of its logarithm, so a fall passes them as readily as a rise.
             let (longer, times_s) = (percent(old.t30_s, new.t30_s), [old.t30_s, new.t30_s]);
@@ -213,6 +217,21 @@ mod tests {
     struct Flags {
         #[command(flatten)]
         tolerances: Tolerances,
+    }
+
+    #[test]
+    fn a_decay_that_no_ray_has_told_is_no_difference() {
+        let differs = |t30_error| {
+            let both = [(2.5, t30_error), (0.005, 0.0)].map(|(t30_s, t30_error)| {
+                let mut heard = SourceParameters::default();
+                heard.reverb = Reverb::diffuse([t30_s; 8], [-20.0; 8]);
+                heard.reverb.t30_error = t30_error;
+                Room::of(&heard)
+            });
+            let changes = Flags::parse_from([""]).tolerances.source(both);
+            changes.iter().any(|one| one.quantity == Quantity::T30 && one.strength > 1.0)
+        };
+        assert!(differs(0.1) && !differs(1.0));
     }
 
     #[test]
