@@ -22,13 +22,16 @@ AIM_US = 10.0
 MOST_GROWTH = 1.5
 WALKS = 100
 ROUNDS = 5
+LONG_WALKS = 1000
 
 
 def scenes(folder: Path) -> dict[str, Path]:
     """Each level's scene. Those that are not among the examples are written in the folder."""
     texts = {"140 rooms": plans.grid_of_rooms(14, 10), "560 rooms": plans.grid_of_rooms(28, 20)}
+    texts["dead yard"] = plans.yard(70)
     if data := os.environ.get("SONOBAKE_TEST_DATA"):
         texts |= plans.real_levels(ROOT / data / "meshes")
+        texts["dead dungeon"] = texts["dungeon"] + "material = { absorption = 0.6 }\n"
     examples = "two-rooms", "fourteen-rooms"
     found = {name: ROOT / "scenes" / name / "scene.toml" for name in examples}
     for name, text in texts.items():
@@ -61,12 +64,13 @@ def smoothness_row(name: str, level: dict[str, Any]) -> list[str]:
 def main() -> int:
     sonobake, walks = build(), build("walks")
     with tempfile.TemporaryDirectory() as scratch:
-        baked, walkers = {}, {}
+        baked, walkers, walked = {}, {}, {}
         for name, scene in scenes(Path(scratch)).items():
             pack = Path(scratch) / f"{name}.pack"
             flags = ["--quality", "draft", "--no-cache", "--json"]
             baked[name] = answer(sonobake, "bake", scene, "-o", pack, *flags)
             walkers[name] = partial(answer, walks, pack, str(WALKS))
+            walked[name] = answer(walks, pack, str(LONG_WALKS))
         levels = {
             name: sorted(runs, key=lambda run: run["all_us"][0])[ROUNDS // 2] | baked[name]
             for name, runs in in_turns(walkers, ROUNDS).items()
@@ -82,9 +86,12 @@ def main() -> int:
     head = "Level|Faces|Keys|Pack, KB|Open, ms|Ready, ms|Held, KB|Lookup, µs|In sight|Hidden"
     head += "|Both ends move"
     print_table(head.split("|"), (speed_row(*level) for level in levels.items()))
-    print("The change of the total level at 1 kHz on those steps, where it is above -60 dB.\n")
+    print(
+        f"The change of the total level at 1 kHz on the steps of {LONG_WALKS} such walks, where it"
+        " is above -60 dB. In the dead levels, faces absorb 60 to 70%.\n"
+    )
     head = "Level|Steps|Median, dB|99th percentile, dB|Most, dB|Over 2 dB|Ends swapped, most dB"
-    print_table(head.split("|"), (smoothness_row(*level) for level in levels.items()))
+    print_table(head.split("|"), (smoothness_row(*level) for level in walked.items()))
 
     growth = levels["560 rooms"]["hidden_us"][0] / levels["140 rooms"]["hidden_us"][0]
     slow = [name for name, level in levels.items() if level["all_us"][0] > AIM_US]

@@ -1,6 +1,7 @@
 """The scenes that the benchmark of the rooms bakes. It needs no package."""
 
 import csv
+import random
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -29,6 +30,21 @@ def grid_of_rooms(columns: int, rows: int) -> str:
                 scene += f"min = {[x - 0.02, 0, z + gap]}\nmax = {[x + 0.02, 2.1, z + gap + 1]}\n"
     far = [5 * columns, 3, 5 * rows]
     return scene + box([far[0], 0, 0], far, '"brick"') + box([0, 0, far[2]], far, '"brick"')
+
+
+def yard(blocks: int) -> str:
+    """Crates, low walls and posts on 40 m of ground, many of which overlap. All absorb 70%."""
+    dice, material = random.Random(1), "{ absorption = 0.7 }"
+    scene = box([0, 0, 0], [40, 0, 40], material)
+    for number in range(blocks):
+        x, z, height = dice.uniform(2, 35), dice.uniform(2, 35), dice.uniform(0.6, 3.3)
+        long, short = dice.uniform(1.5, 4.5), dice.uniform(0.2, 0.6)
+        sizes = [(long, height, dice.uniform(0.5, 3)), (long, height, short), (short, height, long)]
+        width, height, depth = [*sizes, (0.5, height + 2, 0.5)][number % 4]
+        corners = [x, 0, z], [x + width, height, z + depth]
+        low, high = ([round(at, 2) for at in corner] for corner in corners)
+        scene += box(low, high, material) + "solid = true\n"
+    return scene
 
 
 def table(path: Path) -> list[list[str]]:
