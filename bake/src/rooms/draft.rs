@@ -131,7 +131,7 @@ fn describe(tally: &Tally, other: u32) -> (Pair, Option<Sample>) {
     let mut since_straight = SILENT_PROFILE;
     since_straight.iter_mut().zip(tally.energy).for_each(|(block, energy)| block.energy = energy);
     pair.levels = total_energy(&since_straight).map(LevelCode::of);
-    if pair.levels == [LevelCode(0); BANDS] {
+    if !pair.has_tail() {
         return (pair, None);
     }
     pair.set_gap_s(tally.first_s);

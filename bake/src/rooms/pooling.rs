@@ -67,12 +67,8 @@ pub(super) fn pool(groups: &Groups, entries: Vec<Entry>, no_images: u32) -> Vec<
     entries
 }
 
-fn has_tail(pair: &Pair) -> bool {
-    pair.levels != [LevelCode(0); BANDS]
-}
-
 fn is_sure(pair: &Pair) -> bool {
-    has_tail(pair) && pair.relative_errors()[0] <= TOO_NOISY
+    pair.has_tail() && pair.relative_errors()[0] <= TOO_NOISY
 }
 
 fn share_of(part: Bands, whole: Bands) -> Bands {
@@ -138,7 +134,7 @@ impl Pool<'_> {
     /// to one room, it is not. So the lesser of the two means holds.
     fn shared(&self, place: usize) -> Bands {
         let (nodes, pair) = &self.entries[place];
-        if is_sure(pair) || !has_tail(pair) {
+        if is_sure(pair) || !pair.has_tail() {
             return self.energies[place];
         }
         let (mut sums, mut weights) = ([[0.0; BANDS]; 2], [[0.0; BANDS]; 2]);

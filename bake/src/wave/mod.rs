@@ -30,6 +30,11 @@ const LAYER: usize = 4;
 /// The cells beyond each side of the bounds: the layer, then a shell that is held at zero.
 const MARGIN: usize = LAYER + 1;
 
+/// The cells that the solver keeps of a row of `size`: those within the shell, in whole vectors.
+fn row_length(size: usize) -> usize {
+    (size - 2).next_multiple_of(LANES)
+}
+
 /// The time that one step takes on a grid of this cell.
 pub(crate) fn step_seconds(cell: f32) -> f32 {
     COURANT_SQUARED.sqrt() * cell / SPEED_OF_SOUND

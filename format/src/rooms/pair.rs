@@ -81,6 +81,12 @@ impl Pair {
         self.levels.map(LevelCode::energy)
     }
 
+    /// Whether it has any energy besides that of its images.
+    #[inline]
+    pub fn has_tail(&self) -> bool {
+        self.levels != [LevelCode(0); BANDS]
+    }
+
     /// How long after a straight ray the envelope starts.
     #[inline]
     pub fn gap_s(&self) -> f32 {

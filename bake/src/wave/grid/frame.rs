@@ -3,7 +3,7 @@
 //! The grid has axes of its own, chosen for speed: rows run along axis 0, threads share out
 //! axis 1, and axis 2 is the shortest.
 
-use crate::wave::{LANES, MARGIN};
+use crate::wave::{MARGIN, row_length};
 use glam::{DVec3, Vec3};
 use sonobake_format::bounds::Bounds;
 
@@ -39,7 +39,7 @@ impl Frame {
         frame.measure();
         frame.axes = fastest_axes(frame.in_world_order(frame.size));
         frame.measure();
-        frame.size[0] = (frame.size[0] - 2).next_multiple_of(LANES) + 2;
+        frame.size[0] = row_length(frame.size[0]) + 2;
         frame
     }
 
@@ -130,7 +130,7 @@ fn fastest_axes(size: [usize; 3]) -> [usize; 3] {
     axes.sort_by_key(|&axis| std::cmp::Reverse(size[axis]));
     let cost = |axis: usize| {
         let length = size[axis] as f64;
-        ((size[axis] - 2).next_multiple_of(LANES) + ROW_COST) as f64 / length + length / LONG_ROW
+        (row_length(size[axis]) + ROW_COST) as f64 / length + length / LONG_ROW
     };
     if cost(axes[1]) < cost(axes[0]) {
         axes.swap(0, 1);

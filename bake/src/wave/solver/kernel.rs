@@ -174,9 +174,9 @@ impl Kernel {
             let wall = |kind: u32| self.stencil.walls.get_unchecked((kind % UPRIGHT) as usize);
             let (mut kind, mut at) = (self.stencil.kinds.as_ptr().add(kinds as usize), LANES);
             let mut window = match *kind {
-                AIR => row.update_first(row.after(0), None),
+                AIR => row.update_first(None),
                 SILENT => row.window(LANES, row.after(0)),
-                kind => row.update_first(row.after(0), Some(wall(kind))),
+                kind => row.update_first(Some(wall(kind))),
             };
             while at < row.length {
                 kind = kind.add(1);
@@ -205,7 +205,7 @@ unsafe fn along_air<V: Register, const ACROSS: bool, const UP: bool>(row: &Row<V
     let (mut at, last) = (LANES, row.length.wrapping_sub(LANES));
     // SAFETY: the caller's promise.
     unsafe {
-        let mut window = row.update_first(row.after(0), None);
+        let mut window = row.update_first(None);
         while at < last {
             row.update([at, at.wrapping_add(LANES)], &mut window, None);
             at = at.wrapping_add(LANES);

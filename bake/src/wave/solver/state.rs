@@ -4,8 +4,8 @@ use super::layer::{END_CELLS, SLOTS};
 use super::memory::Zeros;
 use super::stencil::turned;
 use crate::error::Result;
-use crate::wave::LANES;
 use crate::wave::grid::Cell;
+use crate::wave::{LANES, row_length};
 
 /// Where each cell lies in the state, counted in floats.
 #[derive(Debug, Clone, Copy)]
@@ -24,7 +24,7 @@ pub(super) struct Layout {
 
 impl Layout {
     pub(super) fn new([row, width, height]: [usize; 3]) -> Self {
-        let size @ [length, ..] = [row - 2, width, height];
+        let size @ [length, ..] = [row_length(row), width, height];
         // An odd number of cache lines keeps the planes from crowding into the same sets.
         let plane = ((length / LANES * width) | 1) * LANES;
         let field = plane * height + 21 * LANES;

@@ -1,7 +1,7 @@
 //! The grid as the kernel reads it: for each vector of cells, air, nothing, or a wall's weights.
 
 use crate::wave::grid::{Cell, Grid, Node};
-use crate::wave::{COURANT_SQUARED, LANES, LAYER};
+use crate::wave::{COURANT_SQUARED, LANES, LAYER, row_length};
 use std::collections::{BTreeSet, HashMap};
 use std::ops::Range;
 
@@ -86,7 +86,7 @@ pub(super) struct Stencil {
 impl Stencil {
     /// The stencil of the spaces in `reached`.
     pub(super) fn new(grid: &Grid, reached: &BTreeSet<u32>) -> Self {
-        let (length, width) = (grid.frame.size[0] - 2, grid.frame.size[1]);
+        let (length, width) = (row_length(grid.frame.size[0]), grid.frame.size[1]);
         let (mut rows, mut kinds, mut walls) = (Vec::new(), Vec::new(), Vec::new());
         let (mut known_walls, mut known_rows) = (HashMap::new(), HashMap::new());
         let (mut low, mut high, mut updated): (Cell, Cell, u64) = (grid.frame.size, [0; 3], 0);

@@ -70,12 +70,13 @@ impl<V: Register, const ACROSS: bool, const UP: bool> Row<'_, V, ACROSS, UP> {
     }
 
     /// Updates the row's first vector, whose first cells damp along the row, and returns the window
-    /// of the vector at `next`. No register is wider than those cells, so the others pay nothing.
+    /// of the next. No register is wider than those cells, so the others pay nothing.
     ///
     /// # Safety
     /// As for [`Self::update`].
     #[inline(always)]
-    pub(super) unsafe fn update_first(&self, next: usize, wall: Option<&Wall>) -> Window<V> {
+    pub(super) unsafe fn update_first(&self, wall: Option<&Wall>) -> Window<V> {
+        let next = self.after(0);
         let Self { now, then, length, plane, states, state_below, ends, .. } = *self;
         let (across, up) = (self.across.narrow(), self.up.narrow());
         let row = Row::<_, ACROSS, UP> {

@@ -107,14 +107,14 @@ fn loudest_nearby(shape: &Shape, route: &Route, blur: f32) -> Plain {
     let mut loudest = by_detour(route.detour());
     let steps = Steps::of(route);
     for (first, from) in steps.from.iter().enumerate() {
-        for to in steps.to[first..].iter().rev() {
+        for (last, to) in steps.to.iter().enumerate().skip(first).rev() {
             let kept = db_to_energies(db_per_m * (from.depth + to.depth));
             if loudest.below(kept).bits() == 0 {
                 break;
             }
             let ends = [from.point, to.point];
-            let left = if from.leg == to.leg {
-                let own = steps.edges_of(from.leg).map(|edge| grazing_db(ends, edge));
+            let left = if first == last {
+                let own = steps.edges_of(first).map(|edge| grazing_db(ends, edge));
                 let own = Plain::splat(own.fold(0.0, f32::max));
                 if loudest.below(kept * db_to_energies(own * -1.0)).bits() == 0 {
                     break;

@@ -7,7 +7,6 @@ use glam::Vec3;
 /// A place for an end, in line with a leg. The bends before that leg take nothing from there.
 #[derive(Clone, Copy)]
 pub(super) struct Step {
-    pub leg: usize,
     pub point: Vec3,
     /// How far it is from the end, and how much shorter the route is from it.
     pub depth: f32,
@@ -38,7 +37,6 @@ impl Steps {
         let mut to = along(&corners);
         corners.reverse();
         to.reverse();
-        to.iter_mut().enumerate().for_each(|(leg, step)| step.leg = leg);
         Self { from, to, corners }
     }
 
@@ -50,12 +48,12 @@ impl Steps {
 
 /// The steps of the first corner. Each goes on from the last, so that none cuts through a wall.
 fn along(corners: &[Vec3]) -> ArrayVec<Step, { MAX_BENDS + 1 }> {
-    let mut step = Step { leg: 0, point: corners[0], depth: 0.0, saved: 0.0 };
+    let mut step = Step { point: corners[0], depth: 0.0, saved: 0.0 };
     let mut steps: ArrayVec<_, _> = [step].into_iter().collect();
     for pair in corners[1..].windows(2) {
         let (back, away) = ((pair[0] - pair[1]).normalize_or_zero(), step.point - pair[0]);
         let behind = back.dot(away).max(0.0);
-        (step.leg, step.point) = (step.leg + 1, pair[0] + back * behind);
+        step.point = pair[0] + back * behind;
         step.depth = step.depth.max(step.point.distance(corners[0]));
         step.saved += away.length() - behind;
         steps.push(step);

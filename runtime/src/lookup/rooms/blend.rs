@@ -51,7 +51,7 @@ widest! {
         distance: f32,
         gain: f32,
     ) -> () {
-        let sounding = shares.0.iter().filter(|share| share.has_tail());
+        let sounding = shares.0.iter().filter(|share| share.pair.has_tail());
         let total: f32 = sounding.clone().map(|share| share.weight).sum();
         if total <= 0.0 {
             *blend = Blend::SILENT;

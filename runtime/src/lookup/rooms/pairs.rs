@@ -4,7 +4,7 @@ use super::distance::blurred;
 use crate::lookup::Hearing;
 use crate::lookup::space::MAX_KEYS;
 use arrayvec::ArrayVec;
-use sonobake_format::bands::{BAND_1KHZ, BANDS, Bands};
+use sonobake_format::bands::{BAND_1KHZ, Bands};
 use sonobake_format::quick::{Float, exp, ln};
 use sonobake_format::rooms::{LevelCode, Lists, Pair, Rooms};
 use std::array::from_fn;
@@ -36,12 +36,6 @@ pub(super) struct Share {
     pub distance: f32,
     /// The natural logarithm of each band's energy over the floor.
     pub logs: Bands,
-}
-
-impl Share {
-    pub(super) fn has_tail(&self) -> bool {
-        self.pair.levels != [LevelCode(0); BANDS]
-    }
 }
 
 /// The weights sum to less than 1 where some pairs cannot be heard.
