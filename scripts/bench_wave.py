@@ -110,7 +110,7 @@ def verdict(met: bool) -> str:
 
 def solver_rate(report: Report) -> float:
     """Cells that are skipped do not count."""
-    return float(min(report["updated_cells"], math.prod(report["grid"])) / step_seconds(report))
+    return float(min(report["cells"], math.prod(report["grid"])) / step_seconds(report))
 
 
 def step_seconds(report: Report) -> float:

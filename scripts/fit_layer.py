@@ -14,9 +14,9 @@ from scipy.special import j0
 Real = NDArray[np.float64]
 Complex = NDArray[np.complex128]
 
-CELLS = 4
-COURANT = (85 / 256) ** 0.5
-PULSE_SIGMA = 3.0
+LINKS = 5
+COURANT = 3**-0.5
+PULSE_SIGMA = 4.2
 WAVENUMBERS = np.geomspace(0.03, 1.1, 16)
 # The way from the source to the layer and back to the listener, and the way along the layer.
 PATHS = [(h, along) for h in (2, 6, 16, 40, 100) for along in (6, 15, 40, 100, 250)]
@@ -25,24 +25,14 @@ TRAVELLING = np.concatenate([[1e-4], np.geomspace(0.01, 1, 30)])
 DYING = np.concatenate([[1e-4], np.geomspace(0.01, 40, 40)])
 
 
-def stretches(fit: Real) -> tuple[Real, Real, Real]:
-    """Kappa, h and alpha of each cell and link. The last link has no state."""
-    kappa, h, alpha = np.exp(fit).reshape(3, 2 * CELLS)
-    return kappa, np.append(h[:-1], 0.0), alpha
-
-
-def reflection(fit: Real) -> Complex:
-    """The layer's reflection coefficient, for each frequency and plane wave."""
+def reflection(stretches: Real) -> Complex:
+    """The layer's reflection coefficient, for each frequency and plane wave: through each link to
+    the shell, and back."""
     half = np.sin(WAVENUMBERS / 2)[:, None]
-    i_omega = 2j * np.tan(np.arcsin(COURANT * half))
-    stretch = [k * (1 + h / (a + i_omega)) for k, h, a in zip(*stretches(fit), strict=True)]
-    normal = np.concatenate([TRAVELLING, -1j * DYING]) * half
-    pressure, rise = np.zeros_like(normal), np.ones_like(normal)
-    for cell in reversed(range(CELLS)):
-        pressure = pressure - rise * stretch[2 * cell + 1]
-        rise = rise + 4 * normal**2 * pressure * stretch[2 * cell]
-    ratio, phase = pressure / (pressure - rise), np.exp(-2j * np.arcsin(normal))
-    return np.asarray((phase - ratio) / (ratio - 1 / phase))
+    step = np.exp(-2j * np.arcsin(COURANT * half))
+    cell = np.exp(-2j * np.arcsin(np.concatenate([TRAVELLING, -1j * DYING]) * half))
+    passed = np.prod([(cell - a * step) / (1 - a * step * cell) for a in stretches], axis=0)
+    return np.asarray(-((cell * passed) ** 2))
 
 
 def quadrature(nodes: Real, k: float, decay: complex, along: float) -> Complex:
@@ -73,18 +63,10 @@ def main() -> None:
     def echoes(fit: Real) -> Complex:
         return np.asarray(np.einsum("pfw,fw->pf", weights, reflection(fit)))
 
-    count = 2 * CELLS
-    start = [np.linspace(0.02, 4, count), np.full(count, -1.3), np.full(count, -4.0)]
-    # Kappa of 1 or more keeps the layer stable, and alpha above zero keeps it from drifting.
-    limits = np.repeat(np.log([[1, 1e-3, 0.004], [2000, 1.0, 0.3]]), count, axis=1)
-    fit = least_squares(
-        lambda fit: echoes(fit).ravel().view(float),
-        np.concatenate(start),
-        bounds=tuple(limits),
-        max_nfev=150,
-    ).x
-    for kappa, h, alpha in zip(*stretches(fit), strict=True):
-        print(f"    ({kappa:.3f}, {h:.4f}, {alpha:.4f}),")
+    # At 1 a link would hold a steady pressure for ever.
+    start, limits = np.linspace(0.6, 0.95, LINKS), (0, 0.99)
+    fit = least_squares(lambda fit: echoes(fit).ravel().view(float), start, bounds=limits).x
+    print(f"[{', '.join(f'{a:.3f}' for a in sorted(fit, reverse=True))}]")
     for (h, along), echo in zip(PATHS, np.linalg.norm(echoes(fit), axis=1), strict=True):
         print(f"{h:3} cells there and back, {along:3} along: {20 * np.log10(echo):.0f} dB")
 

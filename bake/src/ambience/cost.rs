@@ -136,13 +136,13 @@ impl Survey {
         let (solver, starting_s) = timed(move || -> Result<Solver> {
             let mut solver = Solver::new(&self.grid, &sources, &[], STEPS_A_SAMPLE)?;
             drop(self);
-            solver.skip_to(usize::MAX / 4);
+            solver.skip_to(1 << (usize::BITS - 2));
             // This touches every page.
             solver.advance(&mut Recording::new(0, 1)?);
             Ok(solver)
         });
         let (mut solver, mut recording) = (solver?, Recording::new(0, CHUNK)?);
-        let chunks = TIMED_UPDATES / (solver.updated_cells() * CHUNK_STEPS as u64) as f64;
+        let chunks = TIMED_UPDATES / (solver.cells() * CHUNK_STEPS as u64) as f64;
         let chunks = (chunks as usize).clamp(1, 16);
         let ((), seconds) = timed(|| (0..chunks).for_each(|_| solver.advance(&mut recording)));
         Ok([starting_s, seconds / chunks as f64])

@@ -11,8 +11,11 @@ use sonobake_format::units::SPEED_OF_SOUND;
 /// The pulse's width, about 4.2 cells. A narrower one disperses into false arrivals within 20 m.
 pub(super) const SIGMA_STEPS: f32 = 7.2;
 
-/// The pulse has nothing above a sixth of the step rate, so listeners need only every third step.
-pub(super) const STEPS_A_SAMPLE: usize = 3;
+/// The pulse has nothing above an eighth of the step rate, so listeners need only every fourth step.
+pub(super) const STEPS_A_SAMPLE: usize = 4;
+
+/// The steps before a listener's first sample, on average.
+const FIRST_SAMPLE_STEPS: f32 = 1.5;
 
 /// The steps from one pulse to the next, on average: room for some twenty arrivals.
 pub(super) const SLOT_STEPS: usize = 360;
@@ -26,13 +29,14 @@ const HALF_STEPS: usize = 36;
 /// The pressure at 1 m, some steps from the peak: a Ricker wavelet.
 ///
 /// Unlike a Gaussian's first derivative, it leaves no static pressure behind in a closed room, which
-/// would count as sound. As the second difference of a Gaussian, that holds on the grid too.
+/// would count as sound. As the second difference of a Gaussian over two steps, that holds on the grid
+/// too, where a cell takes only every other step.
 pub(super) fn waveform(steps: i32) -> f32 {
     let gaussian = |steps: i32| match steps.unsigned_abs() as usize {
-        HALF_STEPS.. => 0.0,
+        far if far + 2 > HALF_STEPS => 0.0,
         _ => libm::exp(-0.5 * f64::from(steps * steps) / f64::from(SIGMA_STEPS * SIGMA_STEPS)),
     };
-    let curvature = |steps| gaussian(steps - 1) - 2.0 * gaussian(steps) + gaussian(steps + 1);
+    let curvature = |steps| gaussian(steps - 2) - 2.0 * gaussian(steps) + gaussian(steps + 2);
     (curvature(steps) / curvature(0)) as f32
 }
 
@@ -66,7 +70,7 @@ pub(super) struct Pulse {
 impl Pulse {
     /// The sample at which it peaks.
     pub(super) fn peak_sample(&self) -> f32 {
-        (self.start + HALF_STEPS) as f32 / STEPS_A_SAMPLE as f32
+        ((self.start + HALF_STEPS) as f32 - FIRST_SAMPLE_STEPS) / STEPS_A_SAMPLE as f32
     }
 
     pub(super) fn source(&self) -> Source {
@@ -151,11 +155,14 @@ mod tests {
 
     #[test]
     fn a_pulse_leaves_no_air_behind() {
-        let (mut flow, mut volume) = (0.0, 0.0);
-        for steps in -40..=40 {
-            flow += f64::from(waveform(steps));
-            volume += flow;
+        let signal = scatter(&[Vec3::ZERO], BATCHES, 0)[0].source().signal;
+        for first in 0..2 {
+            let (mut flow, mut volume) = (0.0, 0.0);
+            for &value in signal[first..].iter().step_by(2) {
+                flow += f64::from(value);
+                volume += flow;
+            }
+            assert!(flow.abs() < 1e-6 && volume.abs() < 1e-4, "{flow} and {volume}");
         }
-        assert!(flow.abs() < 1e-6 && volume.abs() < 1e-4, "{flow} and {volume}");
     }
 }

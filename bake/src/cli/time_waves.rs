@@ -11,7 +11,7 @@ use std::path::PathBuf;
 use std::time::Instant;
 
 /// Enough to touch every page, and as long as one of a bake's rounds.
-const ROUND_STEPS: usize = 96;
+const ROUND_STEPS: usize = 128;
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -20,7 +20,7 @@ pub(super) struct Arguments {
     /// The edge of a cell, in metres
     #[arg(long, default_value_t = 0.25)]
     cell: f32,
-    /// How many rounds of 96 steps to time
+    /// How many rounds of 128 steps to time
     #[arg(long, default_value_t = 10)]
     rounds: u32,
 }
@@ -32,7 +32,7 @@ pub(super) fn run(Arguments { scene, cell, rounds }: Arguments) -> Result<()> {
     // With sources in opposite corners no row is skipped for being ahead of the wave.
     let inner = level.bounds.grown(-0.5 * cell);
     let places = level.ambiences.iter().map(|ambience| ambience.shape.bounds().centre());
-    let click = |position| Source { position, start: 0, signal: vec![1.0, -1.0] };
+    let click = |position| Source { position, start: 0, signal: vec![1.0, 1.0, -1.0, -1.0] };
     let sources: Vec<Source> = places.chain([inner.min, inner.max]).map(click).collect();
     let mut solver = Solver::new(&grid, &sources, &[], ROUND_STEPS)?;
     drop(grid);
@@ -46,7 +46,7 @@ pub(super) fn run(Arguments { scene, cell, rounds }: Arguments) -> Result<()> {
         "seconds": clock.elapsed().as_secs_f64(),
         "steps": rounds as usize * ROUND_STEPS,
         "grid": solver.dimensions(),
-        "updated_cells": solver.updated_cells(),
+        "cells": solver.cells(),
         "cutting_seconds": cutting_seconds,
         "peak_bytes": peak_memory(),
     }))

@@ -20,24 +20,35 @@ use sonobake_format::units::SPEED_OF_SOUND;
 /// How many cells or listeners share a vector, whatever the processor's own width.
 pub(crate) const LANES: usize = 16;
 
-/// The square of the Courant number: a hair under the limit of 1/3, and exact in single precision,
-/// so that the stencil's weights sum to exactly 2 and a uniform pressure feels no force.
-const COURANT_SQUARED: f32 = 85.0 / 256.0;
+/// The cells of a row that make one vector of each colour.
+const SPAN: usize = 2 * LANES;
+
+/// The square of the Courant number. At this limit a cell's next pressure does not depend on its
+/// present one, which spares the solver every other update.
+const COURANT_SQUARED: f64 = 1.0 / 3.0;
 
 /// The depth of the absorbing layer, in cells.
-const LAYER: usize = 4;
+const DAMPED: usize = 5;
 
-/// The cells beyond each side of the bounds: the layer, then a shell that is held at zero.
-const MARGIN: usize = LAYER + 1;
+/// The cells beyond each side of the bounds: a plain one, the layer, and a shell that is held at zero.
+const MARGIN: usize = DAMPED + 2;
 
-/// The cells that the solver keeps of a row of `size`: those within the shell, in whole vectors.
+/// The cells at each end of a row that the solver keeps side by side. They include the layer's.
+const END_CELLS: usize = 8;
+
+/// The cells that the solver keeps of a row of `size`: those within the shell, in whole spans.
 fn row_length(size: usize) -> usize {
-    (size - 2).next_multiple_of(LANES)
+    (size - 2).next_multiple_of(SPAN)
+}
+
+/// The cells that sound travels in a step.
+fn courant() -> f64 {
+    COURANT_SQUARED.sqrt()
 }
 
 /// The time that one step takes on a grid of this cell.
 pub(crate) fn step_seconds(cell: f32) -> f32 {
-    COURANT_SQUARED.sqrt() * cell / SPEED_OF_SOUND
+    courant() as f32 * cell / SPEED_OF_SOUND
 }
 
 /// The cells of a grid over `bounds`, absorbing layer included.

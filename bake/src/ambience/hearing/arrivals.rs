@@ -13,7 +13,7 @@ const LOBE: f32 = 0.3;
 
 /// ...and lies within this many samples of it, one period, is a part of it. So is the false arrival
 /// that a window finds when it holds only the front of a pulse.
-const LOBE_SAMPLES: usize = 11;
+const LOBE_SAMPLES: usize = 8;
 
 /// Neighbouring coefficients of one sign.
 #[derive(Clone, Copy, Default, Serialize, Deserialize)]

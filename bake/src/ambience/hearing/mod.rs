@@ -21,8 +21,12 @@ pub(super) const CHUNK: usize = 2 * HOP;
 /// What the velocity keeps from one sample to the next, so that rounding cannot make it drift.
 const LEAK: f32 = 0.999;
 
-/// The share of this pulse's kinetic energy that central differences and the trapezoid rule find.
-const KINETIC_FOUND: f32 = 0.895;
+/// A gradient is a step older than its pressure. So of the two gradients that take the velocity from
+/// one pressure to the next, the later has this share.
+const LATER: f32 = 0.5 + 1.0 / STEPS_A_SAMPLE as f32;
+
+/// The share of this pulse's kinetic energy that central differences and that rule find.
+const KINETIC_FOUND: f32 = 0.89;
 
 /// In a standing wave the kinetic energy is up to this many times the potential. More than that is
 /// air that rushes through a gap, and no sound.
@@ -34,8 +38,8 @@ pub(super) struct Ear {
     width: Width,
     /// What scales a sum of squared samples so that a pulse at 1 m gives 1.
     per_pulse: f32,
-    /// What turns the sum of two gradients into a step of velocity, in units of pressure.
-    trapezoid: f32,
+    /// What turns the earlier and the later gradient into a step of velocity, in units of pressure.
+    gradients: [f32; 2],
     pulses: usize,
 }
 
@@ -43,8 +47,9 @@ impl Ear {
     /// `gradient_scale` turns a recorded gradient into the change of pressure over the distance
     /// that sound travels in one sample.
     pub(super) fn new(gradient_scale: f32, pulses: usize, width: Width) -> Self {
-        let (per_pulse, trapezoid) = (1.0 / pulses::energy(), 0.5 * gradient_scale);
-        Self { deconvolver: Deconvolver::new(width), width, per_pulse, trapezoid, pulses }
+        let per_pulse = 1.0 / pulses::energy();
+        let gradients = [1.0 - LATER, LATER].map(|share| share * gradient_scale);
+        Self { deconvolver: Deconvolver::new(width), width, per_pulse, gradients, pulses }
     }
 }
 
@@ -181,7 +186,7 @@ impl Group {
             potential += pressure * pressure;
             for axis in 0..3 {
                 let gradient = Lanes(sample.gradient[axis]);
-                let step = (gradient + self.gradient[axis]) * ear.trapezoid;
+                let step = self.gradient[axis] * ear.gradients[0] + gradient * ear.gradients[1];
                 let velocity = self.velocity[axis] * LEAK + step;
                 (self.gradient[axis], self.velocity[axis]) = (gradient, velocity);
                 frame.flux[axis] = pressure * velocity;

@@ -8,7 +8,7 @@ use sonobake_format::units::energy_to_db;
 const EVENTS: usize = 8;
 const SLOT: usize = SLOT_STEPS / STEPS_A_SAMPLE;
 
-/// Each arrival is a delay in samples, an amplitude and a direction. Each lane hears them a little
+/// Each arrival is a delay in steps, an amplitude and a direction. Each lane hears them a little
 /// later than the one before, so that they fall everywhere between samples and between hops.
 fn hear(arrivals: &[(f32, f32, Vec3)], width: Width) -> [Heard; LANES] {
     let sigma = SIGMA_STEPS / STEPS_A_SAMPLE as f32;
@@ -16,9 +16,14 @@ fn hear(arrivals: &[(f32, f32, Vec3)], width: Width) -> [Heard; LANES] {
         let mut sample = Sample { pressure: [0.0; LANES], gradient: [[0.0; LANES]; 3] };
         for lane in 0..LANES {
             for &(delay, amplitude, from) in arrivals {
-                let x = ((index % SLOT) as f32 - 15.0 - delay - 1.07 * lane as f32) / sigma;
-                let bell = amplitude * (-0.5 * x * x).exp() * f32::from(index < EVENTS * SLOT);
+                let step =
+                    (index % SLOT * STEPS_A_SAMPLE) as f32 - 45.0 - delay - 4.28 * lane as f32;
+                let at = |x: f32| {
+                    (x, amplitude * (-0.5 * x * x).exp() * f32::from(index < EVENTS * SLOT))
+                };
+                let (x, bell) = at(step / SIGMA_STEPS);
                 sample.pressure[lane] += (1.0 - x * x) * bell;
+                let (x, bell) = at((step - 1.0) / SIGMA_STEPS);
                 for axis in 0..3 {
                     sample.gradient[axis][lane] += from[axis] * (x * x - 3.0) * x / sigma * bell;
                 }
@@ -26,7 +31,8 @@ fn hear(arrivals: &[(f32, f32, Vec3)], width: Width) -> [Heard; LANES] {
         }
         sample
     };
-    let samples: Vec<Sample> = (0..EVENTS * SLOT + CHUNK).map(sample).collect();
+    let samples: Vec<Sample> =
+        (0..(EVENTS * SLOT + CHUNK).next_multiple_of(CHUNK)).map(sample).collect();
     let mut group = Group::default();
     group.listen(&Ear::new(1.0, EVENTS, width), &samples);
     group.finish()
@@ -47,7 +53,7 @@ fn one_pulse_is_one_arrival_wherever_it_falls() {
 
 #[test]
 fn an_echo_is_told_from_the_direct_sound_by_loudness_and_side() {
-    for delay in [11.0, 17.5, 40.0] {
+    for delay in [33.0, 52.5, 120.0] {
         for heard in hear(&[(0.0, 1.0, Vec3::X), (delay, -0.4, Vec3::Y)], Width::chosen()) {
             let texture = heard.histogram.texture(EVENTS as f32, heard.energy / EVENTS as f32);
             assert_eq!(rank_densities(texture.density)[14..16], [0.5, 0.0], "{delay}");
@@ -60,7 +66,7 @@ fn an_echo_is_told_from_the_direct_sound_by_loudness_and_side() {
 
 #[test]
 fn every_vector_width_hears_the_same_bits() {
-    let arrivals = [(0.0, 1.0, Vec3::X), (4.3, 0.7, Vec3::Z), (9.1, -0.5, Vec3::Y)];
+    let arrivals = [(0.0, 1.0, Vec3::X), (12.9, 0.7, Vec3::Z), (27.3, -0.5, Vec3::Y)];
     let text = |width| {
         let heard = hear(&arrivals, width);
         format!(

@@ -46,21 +46,21 @@ pub(crate) fn animate(
         );
     }
     let grid = Grid::cut(&walls(baked), bounds, cell)?;
-    let mut solver = Solver::new(&grid, &[pulse(position)], &[], 1)?;
+    let mut solver = Solver::new(&grid, &[pulse(position)], &[], 2)?;
     // Half as long again as the way to the farthest corner, for what goes round walls.
     let farthest = (position - bounds.min).max(bounds.max - position).xz().length();
     let frame_s = 1.5 * farthest / SPEED_OF_SOUND / FRAMES as f32;
-    let steps = (frame_s / wave::step_seconds(cell)).ceil().max(1.0) as usize;
+    let steps = 2 * (0.5 * frame_s / wave::step_seconds(cell)).round().max(1.0) as usize;
 
     let plan = Plan::new([bounds.min, bounds.max].map(|c| baked.to_world(c)), height, pixels);
     let (walls, scale) = (plan.walls(baked), Scale::new(-60.0, 0.0, "dB"));
     let cell_of = |point| ((baked.to_pack(point) - bounds.min).xz() / cell).as_uvec2();
     let cells: Vec<_> = plan.points().into_iter().map(cell_of).collect();
     let title = format!("Pressure of a pulse from {}, on cells of {cell} m", place(source));
-    let mut recording = Recording::new(0, steps)?;
+    let mut recording = Recording::new(0, steps / 2)?;
     encode(plan.frame("", "", None).size(), FRAMES, |frame| {
         solver.advance(&mut recording);
-        let pressure = solver.plan(slice);
+        let pressure = solver.plan(&grid, slice);
         let ms = 1000.0 * wave::step_seconds(cell) * (steps as f32) * (frame + 1) as f32;
         let mut canvas =
             plan.frame(&title, &format!("Cut at y = {height:.2} m, {ms:.0} ms"), Some(&scale));

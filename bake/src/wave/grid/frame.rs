@@ -24,7 +24,7 @@ pub(in crate::wave) struct Frame {
     pub cell: f32,
     /// The world axis of each of the grid's axes.
     pub axes: [usize; 3],
-    /// Cells along each of the grid's axes, margins included. Within the shell, rows are whole vectors.
+    /// Cells along each of the grid's axes, margins included. Within the shell, rows are whole spans.
     pub size: [usize; 3],
     /// The last subcell whose centre is inside the bounds.
     pub(super) last_inside: [usize; 3],
@@ -123,7 +123,7 @@ impl Frame {
 /// Of the two longer world axes, rows take the one that wastes less.
 fn fastest_axes(size: [usize; 3]) -> [usize; 3] {
     /// What starting a row costs, in cells.
-    const ROW_COST: usize = 16;
+    const ROW_COST: usize = 32;
     /// Longer rows than this leave a tile too few steps in cache.
     const LONG_ROW: f64 = 4096.0;
     let mut axes = [0, 2, 1];

@@ -7,6 +7,7 @@
 use super::frame::{Cell, Frame};
 use super::pieces::{step_across, step_within};
 use super::raster::{CutCell, Cuts, UNIT_LOSS};
+use crate::wave::DAMPED;
 use rayon::prelude::*;
 
 /// The air that a cell stands for.
@@ -26,8 +27,12 @@ impl Node {
 
     /// The volume, in cells: never so small beside the links that the scheme would be unstable.
     pub(in crate::wave) fn volume(&self) -> f64 {
-        let area: u32 = self.links.iter().map(|&link| u32::from(link)).sum();
-        (f64::from(self.subcells) / 64.0).max(f64::from(area) / f64::from(6 * Self::OPEN))
+        (f64::from(self.subcells) / 64.0).max(self.area() / 6.0)
+    }
+
+    /// The open area of all its links, in cell faces.
+    pub(in crate::wave) fn area(&self) -> f64 {
+        self.links.iter().map(|&link| f64::from(link)).sum::<f64>() / f64::from(Self::OPEN)
     }
 
     /// The sum of admittance times area over its walls, in cell faces.
@@ -108,6 +113,7 @@ pub(super) fn join(frame: &Frame, cut: &[CutCell]) -> Joined {
     joiner.adopt_slivers();
     let mut slivers = joiner.share_out();
     let gaps = joiner.link();
+    joiner.straighten_the_layer();
     let mut nodes = joiner.nodes;
     nodes.retain(|(_, node)| *node != Node::AIR);
     nodes.par_sort_unstable_by_key(|&(index, _)| index);
@@ -254,6 +260,22 @@ impl<'a> Joiner<'a> {
             }
         }
         askew.into_iter().map(|(ends, ..)| Gap { ends }).collect()
+    }
+
+    /// Makes the links into the absorbing layer as wide as those within it, so that all the cells
+    /// along one of its columns are alike. They differ where a sliver outside went to a cell inside.
+    fn straighten_the_layer(&mut self) {
+        for number in 0..self.nodes.len() {
+            let (index, size) = (self.nodes[number].0, self.frame.size);
+            let cell = [index % size[0], index / size[0] % size[1], index / size[0] / size[1]];
+            for side in 0..6 {
+                let (at, size) = (cell[side / 2], size[side / 2]);
+                if DAMPED == if side % 2 == 0 { at } else { size - 1 - at } {
+                    let outer = self.nodes[number].1.links[side];
+                    self.change_link(cell, side ^ 1, |_| outer);
+                }
+            }
+        }
     }
 
     /// Credits air that passes diagonally, as at the mouth of a doorway, to an open link beside it.

@@ -74,15 +74,11 @@ impl<const N: usize> Register for Emulated<N> {
         Self::of(&|n| if capped.0[n] > least.0[n] { capped.0[n] } else { least.0[n] })
     }
 
-    fn seam(self, _: Self) -> Self {
-        self
-    }
-
-    fn lower(self, below: Self, _: Self) -> Self {
-        Self::of(&|lane| if lane == 0 { below.0[N - 1] } else { self.0[lane - 1] })
-    }
-
-    fn upper(self, above: Self, _: Self) -> Self {
-        Self::of(&|lane| self.0.get(lane + 1).copied().unwrap_or(above.0[0]))
+    fn far<const UPPER: bool>(self, beside: Self) -> Self {
+        if UPPER {
+            Self::of(&|lane| self.0.get(lane + 1).copied().unwrap_or(beside.0[0]))
+        } else {
+            Self::of(&|lane| if lane == 0 { beside.0[N - 1] } else { self.0[lane - 1] })
+        }
     }
 }

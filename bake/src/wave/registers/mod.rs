@@ -85,12 +85,6 @@ pub(crate) trait Register:
     /// Each lane held between two bounds, of which the upper stands for NaN.
     fn between(self, least: Self, most: Self) -> Self;
 
-    /// What [`lower`](Self::lower) and [`upper`](Self::upper) need of two registers side by side.
-    fn seam(self, above: Self) -> Self;
-
-    /// Each lane's lower neighbour, given the register below and the seam with it.
-    fn lower(self, below: Self, seam: Self) -> Self;
-
-    /// Each lane's upper neighbour, given the register above and the seam with it.
-    fn upper(self, above: Self, seam: Self) -> Self;
+    /// Each lane's upper neighbour if `UPPER`, and else its lower, given the register on that side.
+    fn far<const UPPER: bool>(self, beside: Self) -> Self;
 }

@@ -65,18 +65,12 @@ impl Register for Vec4 {
     }
 
     #[inline(always)]
-    fn seam(self, above: Self) -> Self {
-        Self::new(self.z, self.w, above.x, above.y)
-    }
-
-    #[inline(always)]
-    fn lower(self, _: Self, seam: Self) -> Self {
-        Self::new(seam.y, seam.z, self.y, self.z)
-    }
-
-    #[inline(always)]
-    fn upper(self, _: Self, seam: Self) -> Self {
-        Self::new(self.y, self.z, seam.y, seam.z)
+    fn far<const UPPER: bool>(self, beside: Self) -> Self {
+        if UPPER {
+            Self::new(self.y, self.z, self.w, beside.x)
+        } else {
+            Self::new(beside.w, self.x, self.y, self.z)
+        }
     }
 }
 

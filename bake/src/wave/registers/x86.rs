@@ -29,7 +29,7 @@ operators!(Avx512: Add add _mm512_add_ps, Sub sub _mm512_sub_ps, Mul mul _mm512_
 
 impl Avx2 {
     /// In each half, four floats of the eight in `low` and `high`, after skipping some bytes. Of the
-    /// intrinsic for this, the compiler makes two shuffles, which are a seventh of a step in air.
+    /// intrinsic for this, the compiler makes two shuffles, which slow a step in air.
     #[inline]
     #[target_feature(enable = "avx2")]
     fn window<const BYTES: i32>(low: Self, high: Self) -> Self {
@@ -114,21 +114,15 @@ impl Register for Avx2 {
 
     /// Shifts do not cross the middle of a register, so they need the two halves that meet.
     #[inline(always)]
-    fn seam(self, above: Self) -> Self {
+    fn far<const UPPER: bool>(self, beside: Self) -> Self {
         // SAFETY: the registers prove the instructions.
-        unsafe { Self(_mm256_permute2f128_ps::<0x21>(self.0, above.0)) }
-    }
-
-    #[inline(always)]
-    fn lower(self, _: Self, seam: Self) -> Self {
-        // SAFETY: the registers prove the instructions.
-        unsafe { Self::window::<12>(seam, self) }
-    }
-
-    #[inline(always)]
-    fn upper(self, _: Self, seam: Self) -> Self {
-        // SAFETY: the registers prove the instructions.
-        unsafe { Self::window::<4>(self, seam) }
+        unsafe {
+            if UPPER {
+                Self::window::<4>(self, Self(_mm256_permute2f128_ps::<0x21>(self.0, beside.0)))
+            } else {
+                Self::window::<12>(Self(_mm256_permute2f128_ps::<0x21>(beside.0, self.0)), self)
+            }
+        }
     }
 }
 
@@ -209,18 +203,8 @@ impl Register for Avx512 {
     }
 
     #[inline(always)]
-    fn seam(self, _: Self) -> Self {
-        self
-    }
-
-    #[inline(always)]
-    fn lower(self, below: Self, _: Self) -> Self {
-        Self::window::<15>(below, self)
-    }
-
-    #[inline(always)]
-    fn upper(self, above: Self, _: Self) -> Self {
-        Self::window::<1>(self, above)
+    fn far<const UPPER: bool>(self, beside: Self) -> Self {
+        if UPPER { Self::window::<1>(self, beside) } else { Self::window::<15>(beside, self) }
     }
 }
 

@@ -12,7 +12,8 @@ use std::sync::Arc;
 #[repr(C, align(64))]
 pub(crate) struct Sample {
     pub pressure: [f32; LANES],
-    /// The change of pressure over two cells along x, y and z. A cut link adds nothing to it.
+    /// The change of pressure over two cells along x, y and z, one step earlier. A cut link adds
+    /// nothing to it.
     pub gradient: [[f32; LANES]; 3],
 }
 

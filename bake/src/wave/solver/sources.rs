@@ -1,8 +1,8 @@
 //! Point sources.
 
-use super::state::Layout;
-use super::stencil::response;
+use super::state::{Layout, colour_written};
 use super::tiles::Strip;
+use super::wall::response;
 use crate::wave::grid::{Cell, Grid};
 use glam::Vec3;
 use std::ops::Range;
@@ -13,7 +13,8 @@ pub(crate) struct Source {
     pub position: Vec3,
     /// The step of the signal's first value.
     pub start: usize,
-    /// The pressure heard at 1 m in the open, one value a step. Its mean should be zero.
+    /// The pressure heard at 1 m in the open, one value a step. Its even values should sum to zero,
+    /// and so should its odd ones.
     pub signal: Vec<f32>,
 }
 
@@ -21,7 +22,8 @@ pub(crate) struct Source {
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Kick {
     pub cell: Cell,
-    pub offset: usize,
+    /// Its colour, and its place in that field.
+    pub place: (usize, usize),
     pub pressure: f32,
 }
 
@@ -40,7 +42,7 @@ impl Sources {
         let strength = 4.0 * std::f64::consts::PI / f64::from(grid.frame.cell);
         let kick = |(cell, weight): (Cell, f64)| Kick {
             cell,
-            offset: layout.offset(cell),
+            place: layout.place(cell),
             pressure: (strength * weight * response(&grid.node(cell))) as f32,
         };
         let kicks = |source: &Source| grid.spread(source.position).into_iter().map(kick).collect();
@@ -65,7 +67,8 @@ impl Sources {
         for (Source { start, signal, .. }, kicks) in &self.placed {
             for step in steps.start.max(*start)..steps.end.min(start + signal.len()) {
                 let scaled = |k: &Kick| Kick { pressure: k.pressure * signal[step - start], ..*k };
-                all[step - steps.start].extend(kicks.iter().map(scaled));
+                let due = kicks.iter().filter(|kick| kick.place.0 == colour_written(step));
+                all[step - steps.start].extend(due.map(scaled));
             }
         }
         all.iter_mut().for_each(|kicks| kicks.sort_by_key(|kick| kick.cell[2]));

@@ -1,54 +1,76 @@
 //! What the solver keeps from step to step, and where.
+//!
+//! The cells are coloured like a chessboard, and each colour has a field of its own. A row in memory
+//! leaves out the shell, and is turned so that the absorbing layers of both its ends lie in the first
+//! half of a vector. Counted so, it has its even cells in one field and its odd cells in the other.
 
-use super::layer::{END_CELLS, SLOTS};
-use super::memory::Zeros;
-use super::stencil::turned;
-use crate::error::Result;
+use super::layer::{END_LANES, SLOTS};
 use crate::wave::grid::Cell;
-use crate::wave::{LANES, row_length};
+use crate::wave::{END_CELLS, LANES, row_length};
+
+/// The floats of the layer at a row's ends: the near links', then the far ones' as each field left them.
+pub(super) const END_STATE: usize = 3 * END_LANES;
+
+/// Where the cell at `position` comes in its row of `cells`.
+pub(super) fn turned(position: usize, cells: usize) -> usize {
+    (position + END_CELLS - 1) % cells
+}
+
+/// The field that a step writes. It reads the other.
+#[inline(always)]
+pub(super) fn colour_written(step: usize) -> usize {
+    !step & 1
+}
 
 /// Where each cell lies in the state, counted in floats.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Layout {
-    /// The grid's, less the shell at the ends of each row.
+    /// Those of a field: half of a row's cells, the rows and the planes.
     pub size: [usize; 3],
     /// From one plane of pressure to the next.
     pub plane: usize,
     /// Where the pressures of the even and of the odd steps begin.
     pub fields: [usize; 2],
-    /// Where the absorbing layer's filters for each axis begin. A cell has state only for the axes
-    /// that it damps: three floats along a row, and else two, since the cells of a link share its filter.
-    pub layers: [usize; 3],
-    total: usize,
+    pub ends: usize,
+    /// Where the stretched links of axes 1 and 2 begin, by the colour of their inner cells.
+    pub across: [usize; 2],
+    pub up: [usize; 2],
+    /// Where the walls' stubs begin. They come last, and the two colours take turns.
+    pub stubs: usize,
 }
 
 impl Layout {
     pub(super) fn new([row, width, height]: [usize; 3]) -> Self {
-        let size @ [length, ..] = [row_length(row), width, height];
+        let size @ [length, ..] = [row_length(row) / 2, width, height];
         // An odd number of cache lines keeps the planes from crowding into the same sets.
         let plane = ((length / LANES * width) | 1) * LANES;
-        let field = plane * height + 21 * LANES;
-        let along = 2 * field;
-        let across = along + (3 * END_CELLS * width * height).next_multiple_of(LANES);
-        let upward = across + 2 * length * SLOTS * height;
-        let total = upward + 2 * length * width * SLOTS;
-        Self { size, plane, fields: [0, field], layers: [along, across, upward], total }
+        let mut used = 0;
+        let mut take = |floats: usize| {
+            let next = used + floats.next_multiple_of(LANES) + 21 * LANES;
+            std::mem::replace(&mut used, next)
+        };
+        Self {
+            size,
+            plane,
+            fields: [plane * height; 2].map(&mut take),
+            ends: take(END_STATE * width * height),
+            across: [length * SLOTS * height; 2].map(&mut take),
+            up: [plane * SLOTS; 2].map(&mut take),
+            stubs: take(0),
+        }
     }
 
-    /// Where `cell`, which is not in the shell, lies in a field.
-    pub(super) fn offset(&self, cell: Cell) -> usize {
-        cell[2] * self.plane + cell[1] * self.size[0] + turned(cell[0], self.size[0])
-    }
-
-    pub(super) fn allocate(&self) -> Result<Zeros> {
-        Zeros::new(self.total)
+    /// The field that `cell`, which is not in the shell, belongs to, and where it lies in that.
+    pub(super) fn place(&self, [position, row, plane]: Cell) -> (usize, usize) {
+        let at = turned(position, 2 * self.size[0]);
+        ((at + row + plane) % 2, plane * self.plane + row * self.size[0] + at / 2)
     }
 }
 
-/// The memory of the state for a grid of this size, however large.
+/// The memory of the state for a grid of this size, however large, but for its walls' stubs.
 pub(in crate::wave) fn state_bytes(size: [usize; 3]) -> f64 {
     let [length, width, height] = size.map(|count| count as f64);
-    let ends = 3.0 * END_CELLS as f64 * width * height;
-    let layers = SLOTS as f64 * length * 2.0 * (height + width);
-    size_of::<f32>() as f64 * (2.0 * length * width * height + ends + layers)
+    let ends = END_STATE as f64 * width * height;
+    let layers = SLOTS as f64 * length * (height + width);
+    size_of::<f32>() as f64 * (length * width * height + ends + layers)
 }

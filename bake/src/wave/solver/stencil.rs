@@ -1,86 +1,42 @@
-//! The grid as the kernel reads it: for each vector of cells, air, nothing, or a wall's weights.
+//! The grid as the kernel reads it: for each span of cells, air, nothing, or a wall's weights.
 
+use super::state::turned;
+use super::wall::Wall;
 use crate::wave::grid::{Cell, Grid, Node};
-use crate::wave::{COURANT_SQUARED, LANES, LAYER, row_length};
+use crate::wave::{END_CELLS, SPAN, row_length};
 use std::collections::{BTreeSet, HashMap};
 use std::ops::Range;
 
-/// Where a cell lies in its row in memory. A row leaves out the shell, and is turned so that the
-/// absorbing layers of both its ends lie in the first half of a vector.
-pub(super) fn turned(position: usize, length: usize) -> usize {
-    (position + LAYER - 1) % length
-}
-
-/// The weights of a vector of cells beside a wall. A step adds `keep` times the last change, and
-/// `push` times the flow through the links, to the pressure before last.
-#[derive(Clone, Copy)]
-#[repr(C, align(64))]
-pub(super) struct Wall {
-    pub keep: [f32; LANES],
-    pub push: [f32; LANES],
-    /// For each axis, minus the lower and the upper link, each exactly the upper half of a float.
-    pub links: [[u32; LANES]; 3],
-}
-
-impl Wall {
-    fn new(nodes: &[Node; LANES]) -> Self {
-        let half = |link: u8| (-f32::from(link)).to_bits() >> 16;
-        let pair = |Node { links, .. }, axis: usize| {
-            half(links[2 * axis]) | half(links[2 * axis + 1]) << 16
-        };
-        Self {
-            keep: nodes.map(|node| (2.0 * node.volume() / inertia(&node)) as f32),
-            push: nodes.map(|node| (response(&node) / f64::from(Node::OPEN)) as f32),
-            links: std::array::from_fn(|axis| nodes.map(|node| pair(node, axis))),
-        }
-    }
-}
-
-/// A cell's volume, and what its walls take over half a step.
-fn inertia(node: &Node) -> f64 {
-    node.volume() + 0.5 * f64::from(COURANT_SQUARED).sqrt() * node.loss()
-}
-
-/// How much a flow into the cell raises its pressure.
-pub(super) fn response(node: &Node) -> f64 {
-    f64::from(COURANT_SQUARED) / inertia(node)
-}
-
-/// A vector or a row of plain air. Other kinds of vector count into the walls, and other rows into
-/// the kinds.
+/// A span or a row of plain air. Other kinds of span count into the walls, and other rows into the
+/// kinds.
 pub(super) const AIR: u32 = u32::MAX;
 
-/// A vector or a row that no wave can reach.
+/// A span or a row that no wave can reach.
 pub(super) const SILENT: u32 = u32::MAX - 1;
 
-/// A kind of wall that narrows only the links along its row, as most upright ones do, or only those
-/// along axis 2, as most floors do, has one of these added to its index.
-pub(super) const UPRIGHT: u32 = 1 << 30;
-pub(super) const LEVEL: u32 = 2 << 30;
-
-fn flag_of(nodes: &[Node; LANES]) -> u32 {
-    let are_open = |sides: Range<usize>| {
-        nodes.iter().all(|node| node.links[sides.clone()].iter().all(|&link| link == Node::OPEN))
-    };
-    match (are_open(0..4), are_open(2..6)) {
-        (true, _) => LEVEL,
-        (_, true) => UPRIGHT,
-        _ => 0,
-    }
+/// What the kernel knows of a row.
+#[derive(Clone, Copy)]
+pub(super) struct Entry {
+    /// Where its spans' kinds begin.
+    pub kinds: u32,
+    /// How many spans before it have walls.
+    pub stubs: u32,
+    /// The next row in its plane that is plain air if this is not, or the other way round.
+    pub change: u32,
 }
 
 /// Walls and rows that are alike are kept once, so that they stay in cache.
 pub(super) struct Stencil {
-    /// For each row, where its vectors' kinds begin.
-    pub rows: Vec<u32>,
-    /// For each row, the next in its plane that is plain air if this is not, or the other way round.
-    pub changes: Vec<u32>,
+    pub rows: Vec<Entry>,
     pub kinds: Vec<u32>,
-    pub walls: Vec<Wall>,
+    /// For a span's even and for its odd cells.
+    pub walls: Vec<[Wall; 2]>,
+    /// How many spans have walls.
+    pub walled: usize,
     /// The box round the cells that a wave can reach.
     pub reach: [Range<usize>; 3],
-    /// How many cells a step updates.
-    pub updated: u64,
+    /// How many cells are simulated.
+    pub cells: u64,
 }
 
 impl Stencil {
@@ -89,14 +45,15 @@ impl Stencil {
         let (length, width) = (row_length(grid.frame.size[0]), grid.frame.size[1]);
         let (mut rows, mut kinds, mut walls) = (Vec::new(), Vec::new(), Vec::new());
         let (mut known_walls, mut known_rows) = (HashMap::new(), HashMap::new());
-        let (mut low, mut high, mut updated): (Cell, Cell, u64) = (grid.frame.size, [0; 3], 0);
-        let mut nodes = vec![[Node::AIR; LANES]; length / LANES];
+        let (mut low, mut high): (Cell, Cell) = (grid.frame.size, [0; 3]);
+        let (mut cells, mut stubs) = (0, 0);
+        let mut nodes = vec![[Node::AIR; SPAN]; length / SPAN];
         for row in 0..grid.frame.rows() {
-            let mut pattern = vec![SILENT; length / LANES];
+            let mut pattern = vec![SILENT; length / SPAN];
             for run in grid.runs(row).iter().filter(|run| reached.contains(&run.space)) {
-                let vector = |position| (position + LAYER - 1) / LANES;
-                for vector in vector(run.cells.start)..=vector(run.cells.end - 1) {
-                    pattern[vector % (length / LANES)] = AIR;
+                let span = |position| (position + END_CELLS - 1) / SPAN;
+                for span in span(run.cells.start)..=span(run.cells.end - 1) {
+                    pattern[span % (length / SPAN)] = AIR;
                 }
                 let (j, k) = (row % width, row / width);
                 low = [low[0].min(run.cells.start), low[1].min(j), low[2].min(k)];
@@ -107,37 +64,39 @@ impl Stencil {
                 grid.cells.in_row(row).filter(|(at, _)| (1..=length).contains(at))
             {
                 let at = turned(position, length);
-                if pattern[at / LANES] == AIR {
-                    pattern[at / LANES] = 0;
-                    nodes[at / LANES] = [Node::AIR; LANES];
-                    walled.push(at / LANES);
+                if pattern[at / SPAN] == AIR {
+                    pattern[at / SPAN] = 0;
+                    nodes[at / SPAN] = [Node::AIR; SPAN];
+                    walled.push(at / SPAN);
                 }
-                nodes[at / LANES][at % LANES] = *node;
+                nodes[at / SPAN][at % SPAN] = *node;
             }
-            for vector in walled {
-                pattern[vector] = *known_walls.entry(nodes[vector]).or_insert_with(|| {
-                    walls.push(Wall::new(&nodes[vector]));
-                    walls.len() as u32 - 1 + flag_of(&nodes[vector])
+            for &span in &walled {
+                pattern[span] = *known_walls.entry(nodes[span]).or_insert_with(|| {
+                    walls.push([false, true].map(|is_odd| Wall::new(&nodes[span], is_odd)));
+                    walls.len() as u32 - 1
                 });
             }
-            updated += (LANES * pattern.iter().filter(|&&kind| kind != SILENT).count()) as u64;
+            cells += (SPAN * pattern.iter().filter(|&&kind| kind != SILENT).count()) as u64;
             let uniform = [AIR, SILENT].into_iter().find(|all| pattern.iter().all(|k| k == all));
-            rows.push(uniform.unwrap_or_else(|| {
+            let first = uniform.unwrap_or_else(|| {
                 *known_rows.entry(pattern).or_insert_with_key(|pattern| {
                     kinds.extend(pattern);
                     (kinds.len() - pattern.len()) as u32
                 })
-            }));
+            });
+            rows.push(Entry { kinds: first, stubs: stubs as u32, change: 0 });
+            stubs += walled.len();
         }
         walls.shrink_to_fit();
-        let mut changes = Vec::with_capacity(rows.len());
-        for run in
-            rows.chunks(width).flat_map(|rows| rows.chunk_by(|&a, &b| (a == AIR) == (b == AIR)))
-        {
-            changes
-                .extend(std::iter::repeat_n((changes.len() % width + run.len()) as u32, run.len()));
+        for plane in rows.chunks_mut(width) {
+            let mut change = 0;
+            for run in plane.chunk_by_mut(|a, b| (a.kinds == AIR) == (b.kinds == AIR)) {
+                change += run.len() as u32;
+                run.iter_mut().for_each(|row| row.change = change);
+            }
         }
         let reach = [0, 1, 2].map(|axis| low[axis].min(high[axis])..high[axis]);
-        Self { rows, changes, kinds, walls, reach, updated }
+        Self { rows, kinds, walls, walled: stubs, reach, cells }
     }
 }

@@ -1,4 +1,4 @@
-//! Runs a tile: for each strip the listeners, the stencil and the sources, at the chosen width.
+//! Runs a tile: for each strip the stencil, the sources and the listeners, at the chosen width.
 
 #![allow(unsafe_code)]
 
@@ -7,6 +7,7 @@ use super::listeners::Tap;
 use super::lookahead::Lookahead;
 use super::recording::Recording;
 use super::sources::Kick;
+use super::state::colour_written;
 use super::tiles::{Strip, Tile, Tiling};
 use super::{Solver, flush_denormals};
 use crate::wave::{Register, Work};
@@ -17,7 +18,7 @@ struct Sweep<'a> {
     solver: &'a Solver,
     tiling: Tiling,
     kicks: Vec<Vec<Kick>>,
-    /// For each step, the sample that it starts with, if any.
+    /// For each step, the sample that it gives the listeners of its colour, if any.
     sampled: Vec<Option<usize>>,
     readings: *mut Vec4,
     stride: usize,
@@ -34,9 +35,9 @@ pub(super) fn run(solver: &mut Solver, recording: &mut Recording) {
     let steps = samples * stride;
     let sweep = Sweep {
         solver,
-        tiling: Tiling::new(steps, &solver.kernel.stencil.reach, solver.kernel.layout.size),
+        tiling: Tiling::new(steps, &solver.kernel.stencil.reach, solver.kernel.layout.size[0]),
         kicks: solver.sources.kicks(solver.steps..solver.steps + steps),
-        sampled: (0..steps).map(|step| (step % stride == 0).then_some(step / stride)).collect(),
+        sampled: (0..steps).map(|step| (step % stride < 2).then_some(step / stride)).collect(),
         readings: recording.readings.as_ptr().cast(),
         stride: recording.stride,
     };
@@ -65,36 +66,39 @@ impl Sweep<'_> {
         let mut ahead = Lookahead::new(state, &kernel.layout, &self.tiling, tile);
         self.tiling.each_strip(tile, |strip| {
             ahead.reach(strip.front);
-            let parity = (elapsed + strip.step) % 2;
+            let colour = colour_written(strip.step);
             let stirred = sources.stirred(&strip, *elapsed);
             // SAFETY: the caller's promise. Strips lie within the reach, which leaves out the shell.
             unsafe {
                 if !stirred.is_empty() {
                     kernel.step::<V>(
-                        Plane { state, parity, index: strip.plane },
+                        Plane { state, colour, index: strip.plane },
                         stirred,
                         &mut ahead,
                     );
                 }
+                self.sound(state.add(fields[colour]), &strip);
                 if let Some(sample) = self.sampled[strip.step] {
-                    self.listen(state.add(fields[parity]), &strip, sample);
+                    self.listen(&strip, sample);
                 }
-                self.sound(state.add(fields[parity ^ 1]), &strip);
             }
         });
     }
 
     /// # Safety
-    /// `field` holds the strip and its neighbours at the strip's step.
+    /// The strip has just taken its step.
     #[inline(always)]
-    unsafe fn listen(&self, field: *const f32, strip: &Strip, sample: usize) {
-        let Solver { kernel, listeners, .. } = self.solver;
+    unsafe fn listen(&self, strip: &Strip, sample: usize) {
+        let Solver { kernel, listeners, state, .. } = self.solver;
         let (length, plane) = (kernel.layout.size[0], kernel.layout.plane);
-        let taps = listeners.in_strip(strip);
+        let colour = colour_written(strip.step);
+        let taps = listeners.in_strip(strip, colour);
         // SAFETY: a listener is inside the bounds, so it has six neighbours, and the recording has
         // room for it.
         unsafe {
-            let field = field.add(strip.plane * plane);
+            let start = state.as_ptr().add(strip.plane * plane);
+            let [written, field] =
+                [colour, colour ^ 1].map(|it| start.add(kernel.layout.fields[it]));
             let mut out = self.readings.add(sample * self.stride + taps.start);
             for &Tap { cells: [before, own, after], shares } in &listeners.taps[taps] {
                 let cell = field.add(own as usize);
@@ -102,9 +106,9 @@ impl Sweep<'_> {
                 let upper = vec3(*field.add(after as usize), *cell.add(length), *cell.add(plane));
                 let rise = match listeners.shares.get(shares as usize) {
                     None => upper - lower,
-                    Some([down, up]) => down * (*cell - lower) + up * (upper - *cell),
+                    Some(shares) => shares.rise([lower, upper]),
                 };
-                out.write(vec4(*cell, rise.x, rise.y, rise.z));
+                out.write(vec4(*written.add(own as usize), rise.x, rise.y, rise.z));
                 out = out.add(1);
             }
         }
@@ -119,7 +123,7 @@ impl Sweep<'_> {
         for kick in from.iter().take_while(|kick| kick.cell[2] == strip.plane) {
             if strip.rows.contains(&kick.cell[1]) {
                 // SAFETY: the cell is in the strip.
-                unsafe { *field.add(kick.offset) += kick.pressure };
+                unsafe { *field.add(kick.place.1) += kick.pressure };
             }
         }
     }

@@ -5,7 +5,6 @@
 //! diamond starts as soon as the two below it are done: no thread waits at a barrier.
 
 use super::memory::own_cache_bytes;
-use crate::wave::{LAYER, MARGIN};
 use std::cmp::Reverse;
 use std::ops::Range;
 use std::sync::Mutex;
@@ -33,10 +32,7 @@ pub(super) struct Strip {
 /// Some steps of a box of rows, cut into diamonds.
 pub(super) struct Tiling {
     steps: usize,
-    /// The rows that diamonds are cut from. The first and the last stand for all of `reach` beyond them
-    /// too, since a row in the absorbing layer takes its turn straight after the one below it.
     rows: Range<usize>,
-    reach: Range<usize>,
     planes: Range<usize>,
     /// Half of a diamond's width, and half of its height.
     pub radius: usize,
@@ -52,22 +48,15 @@ pub(super) struct Tile {
 }
 
 impl Tiling {
-    pub(super) fn new(
-        steps: usize,
-        reach: &[Range<usize>; 3],
-        [length, width, _]: [usize; 3],
-    ) -> Self {
-        let ([_, reach, planes], row_bytes) = (reach.clone(), length * size_of::<f32>());
-        let inner = |row: usize| row.clamp(LAYER, width - MARGIN);
-        let rows =
-            if reach.is_empty() { 0..0 } else { inner(reach.start)..inner(reach.end - 1) + 1 };
+    pub(super) fn new(steps: usize, reach: &[Range<usize>; 3], length: usize) -> Self {
+        let ([_, rows, planes], row_bytes) = (reach.clone(), length * size_of::<f32>());
         let held = |radius: usize| 2 * row_bytes * (radius + 2) * planes.len().min(2 * radius + 2);
         let is_far = 2 * row_bytes * rows.len() * planes.len() > SHARED_CACHE;
         let (least, room) = (LEAST_RADII[usize::from(is_far)], own_cache_bytes() * 3 / 5);
         let cached = (least..=32).rfind(|&radius| held(radius) <= room).unwrap_or(least);
         let threads = rayon::current_num_threads();
         let shared = if threads == 1 { cached } else { rows.len() / (3 * threads) };
-        Self { steps, rows, reach, planes, radius: cached.min(shared).max(2), is_far }
+        Self { steps, rows, planes, radius: cached.min(shared).max(2), is_far }
     }
 
     /// Calls `work` once for each tile, on rayon's threads, after the tiles that it depends on.
@@ -94,15 +83,14 @@ impl Tiling {
     pub(super) fn each_strip(&self, tile: Tile, mut visit: impl FnMut(Strip)) {
         let (middle, centre, radius) = (tile.level * self.radius, self.centre(tile), self.radius);
         let steps = middle.saturating_sub(radius)..(middle + radius - 1).min(self.steps);
-        let Self { rows, reach, planes, .. } = self;
+        let Self { rows, planes, .. } = self;
         for front in 0..planes.len() + steps.len() {
             for lag in (front + 1).saturating_sub(planes.len())..steps.len().min(front + 1) {
                 let step = steps.start + lag;
                 let half = radius - (step + 1).abs_diff(middle);
-                let (start, end) = (centre.saturating_sub(half), centre + half);
-                if start.max(rows.start) < end.min(rows.end) {
-                    let start = if start <= rows.start { reach.start } else { start };
-                    let rows = start..if end >= rows.end { reach.end } else { end };
+                let rows =
+                    centre.saturating_sub(half).max(rows.start)..(centre + half).min(rows.end);
+                if !rows.is_empty() {
                     let front = planes.start + front;
                     visit(Strip { step, rows, plane: front - lag, front });
                 }

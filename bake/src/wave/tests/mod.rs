@@ -45,19 +45,28 @@ fn level(signal: &[f32]) -> f32 {
     db(energy(signal) / energy(&pulse(Vec3::ZERO).signal))
 }
 
+/// The pressure and its gradient at every step. The solver gives each at every other, so it runs
+/// again with the sources a step later.
 fn record(grid: &Grid, sources: &[Source], listeners: &[Vec3], steps: usize) -> Vec<Vec<[f32; 4]>> {
-    let mut solver = Solver::new(grid, sources, listeners, 1).unwrap();
-    let mut recording = Recording::new(listeners.len(), steps).unwrap();
-    solver.advance(&mut recording);
     let mut heard = vec![vec![[0.0; 4]; steps]; listeners.len()];
-    for (number, &listener) in solver.listeners().iter().enumerate() {
-        let lane = number % LANES;
-        let values = |Sample { pressure, gradient: [x, y, z] }: &Sample| {
-            [pressure, x, y, z].map(|values| values[lane])
-        };
-        let mut samples = vec![Sample::default(); steps];
-        recording.block(number / LANES, &mut samples);
-        heard[listener as usize] = samples.iter().map(values).collect();
+    for late in 0..2 {
+        let delayed = |source: &Source| Source { start: source.start + late, ..source.clone() };
+        let sources: Vec<Source> = sources.iter().map(delayed).collect();
+        let mut solver = Solver::new(grid, &sources, listeners, 2).unwrap();
+        let mut samples = vec![Sample::default(); steps / 2 + 2];
+        let mut recording = Recording::new(listeners.len(), samples.len()).unwrap();
+        solver.advance(&mut recording);
+        for (number, listener) in solver.listeners().iter().map(|&at| at as usize).enumerate() {
+            let (heard, lane) = (&mut heard[listener], number % LANES);
+            let first = solver.first_sample(listeners[listener]) - late;
+            recording.block(number / LANES, &mut samples);
+            for (step, Sample { pressure, gradient }) in (first..).step_by(2).zip(&samples) {
+                heard.get_mut(step).into_iter().for_each(|heard| heard[0] = pressure[lane]);
+                if let Some(heard) = heard.get_mut(step.wrapping_sub(1)) {
+                    heard[1..].copy_from_slice(&gradient.map(|values| values[lane]));
+                }
+            }
+        }
     }
     heard
 }

@@ -97,7 +97,7 @@ fn walls_on_the_edge_of_the_bounds_close_the_room() {
     for max in [[4.0, 3.0, 2.0], [4.13, 2.87, 2.02]] {
         let grid = Walls::absorbing(0.1).block([0.0; 3], max).cut(bounds([0.0; 3], max));
         assert!(!grid.space_at(Vec3::ONE).open);
-        let solver = Solver::new(&grid, &[pulse(Vec3::ONE)], &[], 1).unwrap();
+        let solver = Solver::new(&grid, &[pulse(Vec3::ONE)], &[], 2).unwrap();
         let run = solver.dimensions().map(|cells| cells as f32 * CELL);
         assert!(Vec3::from(run).abs_diff_eq(max.into(), CELL), "the layer is skipped: {run:?}");
     }
