@@ -50,10 +50,6 @@ impl<const N: usize> Register for Emulated<N> {
         Self(unsafe { from.cast::<[f32; N]>().read() })
     }
 
-    fn halves(self) -> [Self; 2] {
-        [16, 0].map(|shift| Self(self.0.map(|it| f32::from_bits(it.to_bits() << shift & !0xffff))))
-    }
-
     unsafe fn store(self, to: *mut f32) {
         // SAFETY: the caller's promise.
         unsafe { to.cast::<[f32; N]>().write(self.0) }

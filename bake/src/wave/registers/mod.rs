@@ -69,9 +69,6 @@ pub(crate) trait Register:
     /// The processor has the instructions, and `COUNT` floats can be read at `from`.
     unsafe fn load(from: *const f32) -> Self;
 
-    /// The floats whose upper bits are the lower and the upper half of each lane.
-    fn halves(self) -> [Self; 2];
-
     /// # Safety
     /// `COUNT` floats can be written at `to`.
     unsafe fn store(self, to: *mut f32);

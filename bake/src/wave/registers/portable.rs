@@ -30,13 +30,6 @@ impl Register for Vec4 {
     }
 
     #[inline(always)]
-    fn halves(self) -> [Self; 2] {
-        let bits = self.to_array().map(f32::to_bits);
-        [bits.map(|bits| bits << 16), bits.map(|bits| bits & !0xffff)]
-            .map(|bits| Self::from_array(bits.map(f32::from_bits)))
-    }
-
-    #[inline(always)]
     unsafe fn store(self, to: *mut f32) {
         // SAFETY: the caller's promise.
         unsafe { to.cast::<[f32; 4]>().write(self.to_array()) }

@@ -78,17 +78,6 @@ impl Register for Avx2 {
     }
 
     #[inline(always)]
-    fn halves(self) -> [Self; 2] {
-        // SAFETY: the register proves the instructions.
-        unsafe {
-            let bits = _mm256_castps_si256(self.0);
-            let lower = _mm256_slli_epi32::<16>(bits);
-            let upper = _mm256_and_si256(bits, _mm256_set1_epi32(!0xffff));
-            [Self(_mm256_castsi256_ps(lower)), Self(_mm256_castsi256_ps(upper))]
-        }
-    }
-
-    #[inline(always)]
     unsafe fn store(self, to: *mut f32) {
         // SAFETY: the caller's promise.
         unsafe { _mm256_storeu_ps(to, self.0) }
@@ -165,17 +154,6 @@ impl Register for Avx512 {
     unsafe fn load(from: *const f32) -> Self {
         // SAFETY: the caller's promise.
         unsafe { Self(_mm512_loadu_ps(from)) }
-    }
-
-    #[inline(always)]
-    fn halves(self) -> [Self; 2] {
-        // SAFETY: the register proves the instructions.
-        unsafe {
-            let bits = _mm512_castps_si512(self.0);
-            let lower = _mm512_slli_epi32::<16>(bits);
-            let upper = _mm512_and_si512(bits, _mm512_set1_epi32(!0xffff));
-            [Self(_mm512_castsi512_ps(lower)), Self(_mm512_castsi512_ps(upper))]
-        }
     }
 
     #[inline(always)]

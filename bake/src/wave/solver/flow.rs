@@ -3,14 +3,14 @@
 #![allow(unsafe_code)]
 
 use super::layer::{Damping, END_LANES, Ends};
-use super::wall::Wall;
+use super::wall::{Wall, rounded_down};
 use crate::wave::{COURANT_SQUARED, Register};
 
 /// A register's two neighbours on each axis, as it sees them.
 pub(super) type Around<V> = [[V; 2]; 3];
 
 /// Rounded down. The nearest float is over the limit, where a uniform pressure would grow.
-const WEIGHT: f32 = (COURANT_SQUARED as f32).next_down();
+const WEIGHT: f32 = rounded_down(COURANT_SQUARED);
 
 /// The next pressure in plain air, given the last.
 #[inline(always)]
@@ -36,18 +36,19 @@ impl Wall {
     ) -> V {
         // SAFETY: the caller's promise, and the registers prove the instructions.
         unsafe {
-            let stub = V::splat(2.0).mul_sub(then, V::load(stubs.add(lane)));
+            let stub =
+                V::load(self.hold.as_ptr().add(lane)).mul_add(V::load(stubs.add(lane)), then);
             stub.store(stubs.add(lane));
-            let mut flows = [
-                V::load(self.own.as_ptr().add(lane)) * then,
+            let mut sums = [
+                V::load(self.keep.as_ptr().add(lane)) * then,
                 V::load(self.stub.as_ptr().add(lane)) * stub,
             ];
             for axis in [2, 1, 0] {
-                let [first, second] = V::load(self.links[axis].as_ptr().add(lane).cast()).halves();
-                flows[0] = first.mul_add(around[axis][0], flows[0]);
-                flows[1] = second.mul_add(around[axis][1], flows[1]);
+                let [first, second] = &self.links[axis];
+                sums[0] = V::load(first.as_ptr().add(lane)).mul_add(around[axis][0], sums[0]);
+                sums[1] = V::load(second.as_ptr().add(lane)).mul_add(around[axis][1], sums[1]);
             }
-            V::load(self.push.as_ptr().add(lane)).mul_add(flows[0] + flows[1], then)
+            sums[0] + sums[1]
         }
     }
 }
@@ -115,17 +116,16 @@ impl Ends {
             let beyond = if ODD { lane + V::COUNT } else { lane + END_LANES - V::COUNT };
             let handed =
                 V::load(others.add(lane)).far::<ODD>(V::load(others.add(beyond % END_LANES)));
-
-            let far = V::load(self.beside.as_ptr().add(lane)) * far;
+            let beside = V::load(self.beside.as_ptr().add(lane));
             let mut added = V::load(self.echo.as_ptr().add(lane)) * then;
             added = V::load(self.own.as_ptr().add(lane)).mul_add(V::load(own), added);
             added = V::load(self.links[1].as_ptr().add(lane)).mul_add(handed, added);
             let seen = [
                 V::load(self.links[0].as_ptr().add(lane)).mul_add(V::load(shared), near),
-                far + added,
+                beside.mul_add(far, added),
             ];
             (near - seen[1]).store(shared);
-            (far - seen[0]).store(own);
+            beside.mul_sub(far, seen[0]).store(own);
             seen
         }
     }

@@ -9,7 +9,7 @@ use super::layer::{Damping, Ends, SLOTS, Seat};
 use super::lookahead::Lookahead;
 use super::state::{END_STATE, Layout};
 use super::stencil::{AIR, SILENT, Stencil};
-use super::update::{Row, Side};
+use super::update::{Row, Rows, Side, moved};
 use crate::wave::{DAMPED, LANES, Register};
 use std::ops::Range;
 
@@ -113,83 +113,94 @@ impl Kernel {
                 #[inline(always)]
                 move || {
                     let [length, width, _] = self.layout.size;
-                    let mut row = self.row::<V, ACROSS, UP>(plane, at);
-                    while OPEN && !ACROSS && at + 1 < end {
-                        let odd = usize::from(plane.is_odd(at));
-                        row.moved(odd).update_with(&row.moved(1 - odd));
-                        ahead.fetch();
-                        ahead.fetch();
-                        (row, at) = (row.moved(2), at + 2);
+                    let (mut rows, mut row) = self.first_row::<V, ACROSS, UP>(plane, at);
+                    if OPEN && !ACROSS {
+                        let mut pair = [row, rows.next(row, 1)];
+                        if plane.is_odd(at) {
+                            pair.swap(0, 1);
+                            rows.across.neighbours.swap(0, 1);
+                        }
+                        for _ in 0..(end - at) / 2 {
+                            rows.update_pair(pair);
+                            pair = [rows.next(pair[0], 2), rows.next(pair[1], 2)];
+                            ahead.fetch(2);
+                        }
+                        row = rows.next(row, ((end - at) & !1) as isize);
+                        at += (end - at) & !1;
                     }
                     let entries = self.stencil.rows.as_ptr().add(plane.index * width);
                     for at in at..end {
                         if ACROSS && let Some(seat) = Seat::at(at, width) {
-                            let links = plane.state.add(plane.index * SLOTS * length);
-                            row.across = self.side(seat, plane, links, self.layout.across, length);
+                            let links = plane
+                                .state
+                                .add(plane.index * SLOTS * length)
+                                .offset_from(row.start);
+                            rows.across = self.side(seat, plane, links, self.layout.across, length);
                         }
                         let entry = *entries.add(at);
                         let stubs =
-                            self.layout.stubs + (2 * entry.stubs as usize + plane.colour) * LANES;
+                            self.layout.stubs[plane.colour & 1] + entry.stubs as usize * LANES;
                         let stubs = plane.state.wrapping_add(stubs);
                         if OPEN || entry.kinds != SILENT {
                             match (OPEN, plane.is_odd(at)) {
-                                (true, false) => along_air::<V, ACROSS, UP, false>(&row),
-                                (true, true) => along_air::<V, ACROSS, UP, true>(&row),
-                                (_, false) => self.along_walls::<V, ACROSS, UP, false>(
-                                    &row,
+                                (true, false) => rows.along_air::<false>(row),
+                                (true, true) => rows.along_air::<true>(row),
+                                (_, false) => rows.along_walls::<false>(
+                                    row,
+                                    &self.stencil,
                                     entry.kinds,
                                     stubs,
                                 ),
-                                (_, true) => self.along_walls::<V, ACROSS, UP, true>(
-                                    &row,
-                                    entry.kinds,
-                                    stubs,
-                                ),
+                                (_, true) => {
+                                    rows.along_walls::<true>(row, &self.stencil, entry.kinds, stubs)
+                                }
                             }
-                            ahead.fetch();
+                            ahead.fetch(1);
                         }
-                        row = row.moved(1);
+                        row = rows.next(row, 1);
                     }
                 },
             );
         }
     }
 
-    /// A row of `plane`, with nothing yet of the layer of axis 1.
+    /// The rows of `plane`, with nothing yet of the layer of axis 1, and the one at `at`.
     ///
     /// # Safety
     /// The processor runs `V`.
     #[inline(always)]
-    unsafe fn row<V: Register, const ACROSS: bool, const UP: bool>(
+    unsafe fn first_row<V: Register, const ACROSS: bool, const UP: bool>(
         &self,
         plane @ Plane { state, colour, index }: Plane,
         at: usize,
-    ) -> Row<'_, V, ACROSS, UP> {
+    ) -> (Rows<'_, V, ACROSS, UP>, Row) {
         let Layout { size: [length, width, height], fields, ends, .. } = self.layout;
-        let offset = index * self.layout.plane + at * length;
+        let [then, now] = [fields[colour & 1], fields[!colour & 1]];
+        let first = now + index * self.layout.plane;
         // SAFETY: the caller's promise.
-        unsafe {
-            let damping = self.damping[0].splat();
-            let across = Side { stride: length as isize, links: [state; 2], damping };
-            let mut up = Side { stride: self.layout.plane as isize, ..across };
-            if UP && let Some(seat) = Seat::at(index, height) {
-                let links = state.wrapping_add(at * length);
-                up = self.side(seat, plane, links, self.layout.up, self.layout.plane);
-            }
-            Row {
-                now: state.wrapping_add(fields[!colour & 1] + offset),
-                then: state.wrapping_add(fields[colour & 1] + offset),
-                length,
-                across,
-                up,
-                end_state: state.wrapping_add(ends + END_STATE * (index * width + at)),
-                ends: &self.ends,
-            }
-        }
+        let damping = unsafe { self.damping[0].splat() };
+        let plain = |stride: usize| Side {
+            neighbours: [-(stride as isize), stride as isize],
+            links: [0; 2],
+            damping,
+        };
+        let up = match Seat::at(index, height) {
+            // SAFETY: the caller's promise.
+            Some(seat) if UP => unsafe {
+                self.side(seat, plane, -(first as isize), self.layout.up, self.layout.plane)
+            },
+            _ => plain(self.layout.plane),
+        };
+        let then = then as isize - now as isize;
+        let start = state.wrapping_add(first + at * length);
+        (
+            Rows { length: length as isize, then, across: plain(length), up, ends: &self.ends },
+            Row { start, ends: state.wrapping_add(ends + END_STATE * (index * width + at)) },
+        )
     }
 
-    /// A side in the layer. Its neighbours lie `stride` apart, and so do its slots, from `links`
-    /// plus the start for their colour.
+    /// A side in the layer. Its neighbours lie `stride` apart, and so do its slots, the way to which
+    /// is `links` plus the start for their colour.
     ///
     /// # Safety
     /// The processor runs `V`.
@@ -198,69 +209,80 @@ impl Kernel {
         &self,
         Seat { outward, slots, depth }: Seat,
         Plane { colour, .. }: Plane,
-        links: *mut f32,
+        links: isize,
         starts: [usize; 2],
         stride: usize,
     ) -> Side<V> {
-        let outer = links.wrapping_add(starts[colour & 1] + slots[1] * stride);
-        let inner = links.wrapping_add(starts[!colour & 1] + slots[0] * stride);
+        let outer = links + (starts[colour & 1] + slots[1] * stride) as isize;
+        let inner = links + (starts[!colour & 1] + slots[0] * stride) as isize;
         Side {
-            stride: outward * stride as isize,
+            neighbours: [-outward * stride as isize, outward * stride as isize],
             // The innermost cell's inner link is plain, and needs no float of its own.
             links: [if depth == DAMPED { outer } else { inner }, outer],
             // SAFETY: the caller's promise.
             damping: unsafe { self.damping[depth - 1].splat() },
         }
     }
+}
+
+impl<V: Register, const ACROSS: bool, const UP: bool> Rows<'_, V, ACROSS, UP> {
+    /// The row so many after `row`.
+    #[inline(always)]
+    fn next(&self, Row { start, ends }: Row, rows: isize) -> Row {
+        let [floats, state] =
+            [rows.wrapping_mul(self.length), rows.wrapping_mul(END_STATE as isize)];
+        Row { start: moved(start, floats), ends: moved(ends, state) }
+    }
 
     /// # Safety
-    /// As for [`Self::step`]; `kinds` is the row's, and neither air nor silent, and so are `stubs`.
+    /// As for [`Kernel::step`], and the row is plain air.
     #[inline(always)]
-    unsafe fn along_walls<V: Register, const ACROSS: bool, const UP: bool, const ODD: bool>(
+    unsafe fn along_air<const ODD: bool>(&self, row: Row) {
+        let (mut at, end) = (row.start.wrapping_add(LANES), row.start.wrapping_offset(self.length));
+        // SAFETY: the caller's promise.
+        unsafe {
+            self.update_first::<ODD>(row, None);
+            while at != end {
+                self.update::<ODD>(row, at, None);
+                at = moved(at, LANES as isize);
+            }
+        }
+    }
+
+    /// # Safety
+    /// As for [`Kernel::step`]; `kinds` is the row's, and neither air nor silent, and so are `stubs`.
+    #[inline(always)]
+    unsafe fn along_walls<const ODD: bool>(
         &self,
-        row: &Row<V, ACROSS, UP>,
+        row: Row,
+        stencil: &Stencil,
         kinds: u32,
         mut stubs: *mut f32,
     ) {
+        let (mut at, end) = (row.start.wrapping_add(LANES), row.start.wrapping_offset(self.length));
+        let walls = stencil.walls.as_ptr();
         // SAFETY: the caller's promise; the stencil's indices count into its own tables.
         unsafe {
             let mut wall = |kind: u32| {
                 let own = stubs;
-                stubs = stubs.wrapping_add(2 * LANES);
-                Some((&self.stencil.walls.get_unchecked(kind as usize)[ODD as usize], own))
+                stubs = stubs.wrapping_add(LANES);
+                Some((&(*walls.add(kind as usize))[ODD as usize], own))
             };
-            let (mut kind, mut at) = (self.stencil.kinds.as_ptr().add(kinds as usize), LANES);
+            let mut kind = stencil.kinds.as_ptr().add(kinds as usize);
             match *kind {
-                AIR => row.update_first::<ODD>(None),
+                AIR => self.update_first::<ODD>(row, None),
                 SILENT => {}
-                kind => row.update_first::<ODD>(wall(kind)),
+                kind => self.update_first::<ODD>(row, wall(kind)),
             }
-            while at < row.length {
+            while at != end {
                 kind = kind.add(1);
                 match *kind {
-                    AIR => row.update::<ODD>([at, row.after(at)], None),
+                    AIR => self.update::<ODD>(row, at, None),
                     SILENT => {}
-                    kind => row.update::<ODD>([at, row.after(at)], wall(kind)),
+                    kind => self.update::<ODD>(row, at, wall(kind)),
                 }
-                at = at.wrapping_add(LANES);
+                at = moved(at, LANES as isize);
             }
-        }
-    }
-}
-
-/// # Safety
-/// As for [`Kernel::step`], and the row is plain air.
-#[inline(always)]
-unsafe fn along_air<V: Register, const ACROSS: bool, const UP: bool, const ODD: bool>(
-    row: &Row<V, ACROSS, UP>,
-) {
-    let mut at = LANES;
-    // SAFETY: the caller's promise.
-    unsafe {
-        row.update_first::<ODD>(None);
-        while at < row.length {
-            row.update::<ODD>([at, row.after(at)], None);
-            at = at.wrapping_add(LANES);
         }
     }
 }

@@ -6,11 +6,8 @@
 #![allow(unsafe_code)]
 
 use super::state::Layout;
-use super::tiles::{Tile, Tiling};
+use super::tiles::{STRIDE, Tile, Tiling};
 use crate::wave::LANES;
-
-/// How many fronts before its first use a row is fetched.
-const LEAD: usize = 2;
 
 /// A cursor over the rows of one tile. It gives hints only, so its addresses may be anywhere.
 pub(super) struct Lookahead {
@@ -22,7 +19,7 @@ pub(super) struct Lookahead {
     /// The lines of each field to fetch for each row that is updated: none if they are near.
     pace: usize,
     front: usize,
-    /// How many rows of this front have been begun.
+    /// How many rows of the next front have been begun.
     begun: usize,
     next: *const f32,
     end: *const f32,
@@ -53,21 +50,26 @@ impl Lookahead {
         }
     }
 
-    /// Fetches one updated row's share.
+    /// Fetches the share of so many updated rows.
     #[inline(always)]
-    pub(super) fn fetch(&mut self) {
-        if self.pace == 0 {
-            return;
+    pub(super) fn fetch(&mut self, rows: usize) {
+        if self.pace > 0 {
+            (0..rows).for_each(|_| self.fetch_a_share());
         }
+    }
+
+    #[inline(always)]
+    fn fetch_a_share(&mut self) {
         let [row, plane, field] = self.strides;
         if self.next >= self.end {
-            if self.begun > 2 * self.radius + 1 {
+            let (across, deep) = (self.begun / STRIDE, self.begun % STRIDE);
+            if across > 2 * self.radius + 1 {
                 return;
             }
             // The diamond reaches a row as many steps late as it lies from the centre.
-            let late = self.begun.abs_diff(self.radius + 1).saturating_sub(1);
-            let ahead = (self.front + 1 + LEAD).saturating_sub(late);
-            self.next = self.corner.wrapping_add(ahead * plane + self.begun * row);
+            let late = across.abs_diff(self.radius + 1).saturating_sub(1);
+            let ahead = (self.front + STRIDE + 1 + deep).saturating_sub(late);
+            self.next = self.corner.wrapping_add(ahead * plane + across * row);
             self.end = self.next.wrapping_add(row);
             self.begun += 1;
         }

@@ -22,7 +22,7 @@ mod stencil;
 mod sweep;
 mod tiles;
 mod update;
-mod wall;
+pub(super) mod wall;
 
 pub(crate) use denormals::flush_denormals;
 pub(crate) use recording::{Recording, Sample};
@@ -30,7 +30,6 @@ pub(crate) use sources::Source;
 pub(super) use state::state_bytes;
 
 use crate::error::Result;
-use crate::wave::SPAN;
 use crate::wave::grid::{Cell, Frame, Grid};
 use glam::Vec3;
 use kernel::Kernel;
@@ -67,12 +66,13 @@ impl Solver {
         let sources = Sources::place(grid, &layout, sources);
         let reached = sources.cells().filter_map(|cell| Some(grid.space_of(cell)?.id)).collect();
         let stencil = Stencil::new(grid, &reached);
+        let layout = layout.with_stubs(stencil.walled);
         assert!(
             steps_per_sample > 0 && steps_per_sample.is_multiple_of(2),
             "a cell takes every other step"
         );
         Ok(Self {
-            state: Zeros::new(layout.stubs + SPAN * stencil.walled)?,
+            state: Zeros::new(layout.total)?,
             frame: grid.frame,
             kernel: Kernel::new(layout, stencil),
             sources,

@@ -2,7 +2,7 @@
 
 use super::state::{Layout, colour_written};
 use super::tiles::Strip;
-use super::wall::response;
+use super::wall::Site;
 use crate::wave::grid::{Cell, Grid};
 use glam::Vec3;
 use std::ops::Range;
@@ -43,7 +43,8 @@ impl Sources {
         let kick = |(cell, weight): (Cell, f64)| Kick {
             cell,
             place: layout.place(cell),
-            pressure: (strength * weight * response(&grid.node(cell))) as f32,
+            pressure: (strength * weight * Site::new(grid, cell, grid.node(cell)).response())
+                as f32,
         };
         let kicks = |source: &Source| grid.spread(source.position).into_iter().map(kick).collect();
         let placed: Vec<(Source, Vec<Kick>)> =

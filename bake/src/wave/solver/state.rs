@@ -35,8 +35,9 @@ pub(super) struct Layout {
     /// Where the stretched links of axes 1 and 2 begin, by the colour of their inner cells.
     pub across: [usize; 2],
     pub up: [usize; 2],
-    /// Where the walls' stubs begin. They come last, and the two colours take turns.
-    pub stubs: usize,
+    /// Where the walls' stubs of each colour begin.
+    pub stubs: [usize; 2],
+    pub total: usize,
 }
 
 impl Layout {
@@ -56,8 +57,15 @@ impl Layout {
             ends: take(END_STATE * width * height),
             across: [length * SLOTS * height; 2].map(&mut take),
             up: [plane * SLOTS; 2].map(&mut take),
-            stubs: take(0),
+            stubs: [0; 2],
+            total: take(0),
         }
+    }
+
+    /// The same, with room for the stubs of so many spans.
+    pub(super) fn with_stubs(self, spans: usize) -> Self {
+        let [first, second, total] = [0, 1, 2].map(|colours| self.total + colours * spans * LANES);
+        Self { stubs: [first, second], total, ..self }
     }
 
     /// The field that `cell`, which is not in the shell, belongs to, and where it lies in that.

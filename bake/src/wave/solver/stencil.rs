@@ -1,8 +1,8 @@
 //! The grid as the kernel reads it: for each span of cells, air, nothing, or a wall's weights.
 
 use super::state::turned;
-use super::wall::Wall;
-use crate::wave::grid::{Cell, Grid, Node};
+use super::wall::{Site, Wall};
+use crate::wave::grid::{Cell, Grid};
 use crate::wave::{END_CELLS, SPAN, row_length};
 use std::collections::{BTreeSet, HashMap};
 use std::ops::Range;
@@ -47,15 +47,16 @@ impl Stencil {
         let (mut known_walls, mut known_rows) = (HashMap::new(), HashMap::new());
         let (mut low, mut high): (Cell, Cell) = (grid.frame.size, [0; 3]);
         let (mut cells, mut stubs) = (0, 0);
-        let mut nodes = vec![[Node::AIR; SPAN]; length / SPAN];
+        let air = [Site::AIR; SPAN];
+        let mut spans = vec![air; length / SPAN];
         for row in 0..grid.frame.rows() {
+            let (j, k) = (row % width, row / width);
             let mut pattern = vec![SILENT; length / SPAN];
             for run in grid.runs(row).iter().filter(|run| reached.contains(&run.space)) {
                 let span = |position| (position + END_CELLS - 1) / SPAN;
                 for span in span(run.cells.start)..=span(run.cells.end - 1) {
                     pattern[span % (length / SPAN)] = AIR;
                 }
-                let (j, k) = (row % width, row / width);
                 low = [low[0].min(run.cells.start), low[1].min(j), low[2].min(k)];
                 high = [high[0].max(run.cells.end), high[1].max(j + 1), high[2].max(k + 1)];
             }
@@ -66,14 +67,14 @@ impl Stencil {
                 let at = turned(position, length);
                 if pattern[at / SPAN] == AIR {
                     pattern[at / SPAN] = 0;
-                    nodes[at / SPAN] = [Node::AIR; SPAN];
+                    spans[at / SPAN] = air;
                     walled.push(at / SPAN);
                 }
-                nodes[at / SPAN][at % SPAN] = *node;
+                spans[at / SPAN][at % SPAN] = Site::new(grid, [position, j, k], *node);
             }
             for &span in &walled {
-                pattern[span] = *known_walls.entry(nodes[span]).or_insert_with(|| {
-                    walls.push([false, true].map(|is_odd| Wall::new(&nodes[span], is_odd)));
+                pattern[span] = *known_walls.entry(spans[span]).or_insert_with(|| {
+                    walls.push([false, true].map(|is_odd| Wall::new(&spans[span], is_odd)));
                     walls.len() as u32 - 1
                 });
             }

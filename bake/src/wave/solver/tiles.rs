@@ -12,10 +12,13 @@ use std::sync::atomic::{AtomicU8, Ordering};
 
 /// The least radius where the state stays in the shared cache, and where main memory would set the
 /// pace. Long rows then spill from the core's own cache.
-const LEAST_RADII: [usize; 2] = [8, 14];
+const LEAST_RADII: [usize; 2] = [8, 20];
 
 /// A state of more bytes than this is taken not to stay in the shared cache.
 const SHARED_CACHE: usize = 16 << 20;
+
+/// The planes by which a front advances. Those of one step share their neighbours.
+pub(super) const STRIDE: usize = 4;
 
 /// Rows that are side by side in memory, at one step.
 #[derive(Debug, Clone)]
@@ -25,7 +28,7 @@ pub(super) struct Strip {
     pub rows: Range<usize>,
     /// Along axis 2.
     pub plane: usize,
-    /// The plane that the tile's first step has come to.
+    /// The first of the planes that the tile's first step has come to.
     pub front: usize,
 }
 
@@ -84,15 +87,22 @@ impl Tiling {
         let (middle, centre, radius) = (tile.level * self.radius, self.centre(tile), self.radius);
         let steps = middle.saturating_sub(radius)..(middle + radius - 1).min(self.steps);
         let Self { rows, planes, .. } = self;
-        for front in 0..planes.len() + steps.len() {
-            for lag in (front + 1).saturating_sub(planes.len())..steps.len().min(front + 1) {
+        for front in (0..planes.len() + steps.len()).step_by(STRIDE) {
+            for lag in (front + 1).saturating_sub(planes.len())..steps.len().min(front + STRIDE) {
                 let step = steps.start + lag;
                 let half = radius - (step + 1).abs_diff(middle);
                 let rows =
                     centre.saturating_sub(half).max(rows.start)..(centre + half).min(rows.end);
                 if !rows.is_empty() {
-                    let front = planes.start + front;
-                    visit(Strip { step, rows, plane: front - lag, front });
+                    for plane in front.saturating_sub(lag)..planes.len().min(front + STRIDE - lag) {
+                        let plane = planes.start + plane;
+                        visit(Strip {
+                            step,
+                            rows: rows.clone(),
+                            plane,
+                            front: planes.start + front,
+                        });
+                    }
                 }
             }
         }

@@ -4,6 +4,7 @@ mod open_air;
 mod openings;
 mod reference;
 mod rooms;
+mod stability;
 
 use super::*;
 use glam::{Quat, Vec3, vec3};

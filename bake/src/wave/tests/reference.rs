@@ -4,6 +4,7 @@
 use super::*;
 use crate::wave::grid::{Cell, Node};
 use crate::wave::solver::layer::STRETCH;
+use crate::wave::solver::wall::Site;
 use ndarray::Array3;
 use sonobake_format::simd::Width;
 
@@ -14,6 +15,8 @@ fn solve(grid: &Grid, sources: &[Source], listeners: &[Vec3], steps: usize) -> V
     let nodes = Array3::from_shape_fn(size, |cell| grid.node(cell.into()));
     let [mut now, mut before, mut stub, mut stub_before] =
         [(); 4].map(|()| Array3::<f64>::zeros(size));
+    let stub_losses =
+        Array3::from_shape_fn(size, |at| Site::new(grid, at.into(), nodes[at]).stub_loss());
     let mut added = Array3::from_elem(size, [0.0; 6]);
     let stretch = |cell: Cell, side: usize| {
         let link = cell[side / 2] + side % 2 - 1;
@@ -47,12 +50,14 @@ fn solve(grid: &Grid, sources: &[Source], listeners: &[Vec3], steps: usize) -> V
             }
             if !is_shell {
                 // The cell keeps half of its spare volume, and the stub's dead end has the rest.
-                let (spare, loss) =
-                    (node.volume() - node.area() / 6.0, 0.5 * courant() * node.loss());
+                let spare = node.volume() - node.area() / 6.0;
+                let lost = stub_losses[cell];
+                let loss = 0.5 * courant() * node.loss() - 0.5 * spare * lost;
                 let own = node.volume() - 0.5 * spare;
                 let driven = flows[cell] / 3.0 + spare * stub[cell];
                 before[cell] = (driven - (own - loss) * before[cell]) / (own + loss).max(1e-30);
-                stub_before[cell] = 2.0 * now[cell] - stub_before[cell];
+                stub_before[cell] =
+                    (2.0 * now[cell] - (1.0 - lost) * stub_before[cell]) / (1.0 + lost);
             }
         }
         std::mem::swap(&mut now, &mut before);
