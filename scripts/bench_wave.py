@@ -22,6 +22,8 @@ from measure import ROOT, build, cores, in_turns, print_table, spread
 
 HOUSE = ROOT / "scenes/riverhouse"
 BILLION = 1e9
+# The share of its cells that our solver writes in a step.
+WRITTEN = 0.5
 # A bake may not buy time by simulating more than the river house needs.
 MOST_CELLS, MOST_STEPS = 1_500_000, 40_000
 
@@ -66,8 +68,8 @@ class Bench:
         """Adds a row of rates, and returns the median of each turn's ratio."""
         ratios = [a / b for a, b in zip(ours, peer, strict=True)]
         rates = [spread([rate / BILLION for rate in side]) for side in (ours, peer)]
-        share = f"{median(ours) / self.limit:.0%}"
-        self.rates.append([name, " × ".join(map(str, grid)), *rates, spread(ratios), share])
+        written = [f"{WRITTEN * median(ratios):.2f}", f"{WRITTEN * median(ours) / self.limit:.0%}"]
+        self.rates.append([name, " × ".join(map(str, grid)), *rates, spread(ratios), *written])
         return median(ratios)
 
     def at_least(self, name: str, value: float, target: float) -> None:
@@ -127,7 +129,7 @@ def house(bench: Bench) -> None:
         "one": lambda: solver_rate(bench.solve(scene, 12, 1)),
         "two": lambda: solver_rate(bench.solve(scene, 25, 2)),
         "avx2": lambda: solver_rate(bench.solve(scene, 12, threads, SONOBAKE_SIMD="avx2")),
-        "portable": lambda: solver_rate(bench.solve(scene, 8, threads, SONOBAKE_SIMD="portable")),
+        "portable": lambda: solver_rate(bench.solve(scene, 4, threads, SONOBAKE_SIMD="portable")),
     }
     rates = in_turns(runs, 5)
     ratio = bench.compare("River house, solver", grid, rates["ours"], rates["peer"])
@@ -197,14 +199,18 @@ def main() -> int:
         for name in sys.argv[1:] or parts:
             parts[name](bench)
     print(
-        f"Billions of cell updates a second on {bench.threads} threads, in turns: median (least-"
-        "most). Ours has walls and the absorbing layer. Devito runs a bare 7-point stencil in "
-        "place, with its best block and order of axes. The whole bake is `grid` × `steps` / "
-        "`seconds` of `bake --json`, with cutting, deconvolution and encoding. The machine's limit "
-        f"is {bench.limit / BILLION:.1f}: `a = b - a` in each core's second-level cache. From main "
+        f"Billions of cells advanced by a step, a second, on {bench.threads} threads and in turns: "
+        "median (least-most). Ours has walls and the absorbing layer. Devito runs a bare 7-point "
+        "stencil in place, with its best block and order of axes. The whole bake is `grid` × "
+        "`steps` / `seconds` of `bake --json`, with cutting, deconvolution and encoding.\n\n"
+        "The targets are for that ratio, of the times for one grid and as many steps. But our "
+        "solver writes each cell only at every other step, and Devito at each, so the last two "
+        "columns count the values written. The machine's limit for those is "
+        f"{bench.limit / BILLION:.1f}: `a = b - a` in each core's second-level cache. From main "
         f"memory that loop reaches {bench.memory / BILLION:.1f}.\n"
     )
-    print_table(["Case", "Grid", "Sonobake", "Devito", "Ratio", "Share of the limit"], bench.rates)
+    head = ["Case", "Grid", "Sonobake", "Devito", "Ratio", "By values written"]
+    print_table([*head, "Share of the limit"], bench.rates)
     print_table(["Check", "Measured", "Target", ""], bench.checks)
     return int(any(check[-1] != verdict(True) for check in bench.checks))
 

@@ -2,8 +2,8 @@
 //!
 //! The usual layer stretches cells, and needs each one's own pressure at the steps that the solver
 //! leaves out. This one stretches links, by s = (z + a) / (z − a), as elements integrated at their
-//! midpoints (Guddati and Lim's matched discrete layers). A wave that a plain link passes with the
-//! factor K, it passes with (K − a/z) / (1 − aK/z), and reflects not at all.
+//! midpoints: the matched discrete layer of Guddati, Lim and Zahid. A wave that a plain link passes
+//! with the factor K, it passes with (K − a/z) / (1 − aK/z), and reflects not at all.
 //!
 //! Such a link holds one float, which its two cells hand back and forth. A cell sees its neighbour's
 //! pressure plus a times that float, and leaves in it that pressure less what it sees on its other

@@ -10,9 +10,8 @@ use std::ops::Range;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicU8, Ordering};
 
-/// The least radius where the state stays in the shared cache, and where main memory would set the
-/// pace. Long rows then spill from the core's own cache.
-const LEAST_RADII: [usize; 2] = [8, 20];
+/// Smaller tiles cost more than it does for long rows to spill from the core's own cache.
+const LEAST_RADIUS: usize = 16;
 
 /// A state of more bytes than this is taken not to stay in the shared cache.
 const SHARED_CACHE: usize = 16 << 20;
@@ -55,8 +54,9 @@ impl Tiling {
         let ([_, rows, planes], row_bytes) = (reach.clone(), length * size_of::<f32>());
         let held = |radius: usize| 2 * row_bytes * (radius + 2) * planes.len().min(2 * radius + 2);
         let is_far = 2 * row_bytes * rows.len() * planes.len() > SHARED_CACHE;
-        let (least, room) = (LEAST_RADII[usize::from(is_far)], own_cache_bytes() * 3 / 5);
-        let cached = (least..=32).rfind(|&radius| held(radius) <= room).unwrap_or(least);
+        let room = own_cache_bytes() * 3 / 5;
+        let cached =
+            (LEAST_RADIUS..=32).rfind(|&radius| held(radius) <= room).unwrap_or(LEAST_RADIUS);
         let threads = rayon::current_num_threads();
         let shared = if threads == 1 { cached } else { rows.len() / (3 * threads) };
         Self { steps, rows, planes, radius: cached.min(shared).max(2), is_far }
