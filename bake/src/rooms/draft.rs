@@ -5,7 +5,7 @@ use super::hearing::Heard;
 use super::mirrors::Found;
 use super::sample::Sample;
 use super::scatter::Scatter;
-use super::tally::{TILT_BANDS, Tally, span_of};
+use super::tally::{TILT_BANDS, Tally, blocks_in};
 use glam::Vec3;
 use sonobake_format::bands::{BANDS, Bands};
 use sonobake_format::decay::{SILENT_PROFILE, add_delayed, total_energy};
@@ -147,9 +147,8 @@ fn describe(tally: &Tally, other: u32) -> (Pair, Option<Sample>) {
 }
 
 fn bearings(tally: &Tally, end: usize) -> [Vec3; SPANS + 1] {
-    let blocks = |span| (0..tally.energy.len()).filter(move |&block| span_of(block) == span);
     let energy = |span, bands: &Range<usize>| -> f32 {
-        blocks(span).flat_map(|block| &tally.energy[block][bands.clone()]).sum()
+        tally.energy[blocks_in(span)].iter().flat_map(|energy| &energy[bands.clone()]).sum()
     };
     let flows = &tally.flows[end];
     let totals: [f32; SPANS] = from_fn(|span| energy(span, &(0..BANDS)));
@@ -170,7 +169,7 @@ fn bearings(tally: &Tally, end: usize) -> [Vec3; SPANS + 1] {
         // A silent span takes after one that sounds, so that it does not dilute a blend.
         let mut sounding = (span..SPANS).chain((0..span).rev()).filter(|&span| totals[span] > 0.0);
         let span = sounding.next().unwrap_or(span);
-        let variance: f32 = blocks(span).map(|block| tally.variance[block]).sum();
+        let variance: f32 = tally.variance[blocks_in(span)].iter().sum();
         *vector = shrunk(means[span], 0.5 * variance, totals[span]);
     }
     vectors

@@ -248,7 +248,10 @@ impl<'a> Hearing<'a> {
             energy: energy / rays as f32,
             delay_s: moment / energy / SPEED_OF_SOUND,
         });
-        (heard.collect(), falls.collect())
+        // Collecting reuses the listeners' memory, which is some fifty times what is needed.
+        let mut heard: Vec<Heard> = heard.collect();
+        heard.shrink_to_fit();
+        (heard, falls.collect())
     }
 
     /// Over open ground, a far key catches no ray but still hears the ground.

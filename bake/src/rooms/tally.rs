@@ -6,6 +6,7 @@ use sonobake_format::bands::{BAND_1KHZ, BANDS, Bands};
 use sonobake_format::decay::{BLOCKS, block_at, block_start_s};
 use sonobake_format::rooms::{SPAN_ENDS_S, SPANS};
 use std::ops::Range;
+use std::sync::LazyLock;
 
 /// The bands whose directions are compared, to give a tilt.
 pub(super) const TILT_BANDS: [Range<usize>; 2] = [0..3, 5..8];
@@ -15,6 +16,9 @@ const BLOCK_VALUES: usize = BANDS + 2;
 
 /// Energy-weighted directions at one end: for each span, for the low bands and for the high.
 pub(super) type Flows = [Vec3; SPANS + 2];
+
+/// The numbers in the flows of both ends.
+const FLOW_VALUES: usize = 2 * 3 * (SPANS + 2);
 
 /// Sums of arrivals.
 #[derive(Clone)]
@@ -42,8 +46,16 @@ impl Default for Tally {
 }
 
 /// The span of directions that a block lies in.
-pub(super) fn span_of(block: usize) -> usize {
+fn span_of(block: usize) -> usize {
     SPAN_ENDS_S.iter().filter(|&&end| end < block_start_s(block + 1) - 1e-3).count()
+}
+
+/// The blocks that lie in a span.
+pub(super) fn blocks_in(span: usize) -> Range<usize> {
+    static STARTS: LazyLock<[usize; SPANS + 1]> = LazyLock::new(|| {
+        std::array::from_fn(|span| (0..BLOCKS).filter(|&block| span_of(block) < span).count())
+    });
+    STARTS[span]..STARTS[span + 1]
 }
 
 /// The energies whose variances are kept: the sum of the bands, and 1 kHz.
@@ -107,29 +119,38 @@ impl Tally {
 
     pub(super) fn pack(&self) -> PackedTally {
         let used = self.energy.iter().rposition(|&e| e != [0.0; BANDS]).map_or(0, |last| last + 1);
-        let values = (0..used).flat_map(|at| {
-            self.energy[at].into_iter().chain([self.variance[at], self.variance_at_1khz[at]])
-        });
-        let flows = self.flows.iter().flatten().flat_map(|flow| flow.to_array());
-        let halved = |value: f32| (((value.to_bits() + 0x8000) >> 16) as u16).to_le_bytes();
-        PackedTally { first_s: self.first_s, bytes: flows.chain(values).flat_map(halved).collect() }
+        let mut bytes = Vec::with_capacity(2 * (FLOW_VALUES + used * BLOCK_VALUES));
+        let mut put = |values: &[f32]| {
+            for value in values {
+                bytes.extend_from_slice(&(((value.to_bits() + 0x8000) >> 16) as u16).to_le_bytes());
+            }
+        };
+        self.flows.as_flattened().iter().for_each(|flow| put(&flow.to_array()));
+        for block in 0..used {
+            put(&self.energy[block]);
+            put(&[self.variance[block], self.variance_at_1khz[block]]);
+        }
+        PackedTally { first_s: self.first_s, bytes }
     }
 
     /// Adds another tally times `scale`, with its ends `swapped` or not.
     pub(super) fn absorb(&mut self, other: &PackedTally, scale: f32, swapped: bool) {
-        let halves = other.bytes.as_chunks().0.iter().map(|&half| u16::from_le_bytes(half));
-        let mut values = halves.map(|half| scale * f32::from_bits(u32::from(half) << 16));
-        for end in [usize::from(swapped), usize::from(!swapped)] {
-            for flow in &mut self.flows[end] {
-                *flow += Vec3::from(std::array::from_fn(|_| values.next().unwrap_or(0.0)));
+        let value =
+            |half: [u8; 2]| scale * f32::from_bits(u32::from(u16::from_le_bytes(half)) << 16);
+        let halves = other.bytes.as_chunks().0;
+        let (flows, blocks) = halves.split_at(FLOW_VALUES.min(halves.len()));
+        for (end, flows) in flows.chunks(FLOW_VALUES / 2).enumerate() {
+            for (sum, flow) in
+                self.flows[end ^ usize::from(swapped)].iter_mut().zip(flows.as_chunks().0)
+            {
+                *sum += Vec3::from(flow.map(value));
             }
         }
-        for (index, value) in values.enumerate().take(BLOCKS * BLOCK_VALUES) {
-            match (index / BLOCK_VALUES, index % BLOCK_VALUES) {
-                (block, BANDS) => self.variance[block] += scale * value,
-                (block, band @ ..BANDS) => self.energy[block][band] += value,
-                (block, _) => self.variance_at_1khz[block] += scale * value,
-            }
+        for (block, halves) in blocks.as_chunks::<BLOCK_VALUES>().0.iter().take(BLOCKS).enumerate()
+        {
+            let [energy @ .., variance, at_1khz] = halves.map(value);
+            self.energy[block].iter_mut().zip(energy).for_each(|(sum, energy)| *sum += energy);
+            self.add_variances(block, scale * Vec2::new(variance, at_1khz));
         }
         self.first_s = self.first_s.min(other.first_s);
     }
