@@ -14,13 +14,14 @@ import sys
 import tempfile
 import time
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import plans
 import pyroomacoustics
-from measure import ROOT, Bake, Baker, cores, print_table
+from measure import ROOT, Bake, Baker, cores, in_turns, print_table, spread
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
@@ -80,6 +81,12 @@ def plain_t30(absorption: float, scattering: float, rays: int = 20_000) -> float
     return t30_of(np.cumsum(ended[::-1])[::-1], 1e-3)
 
 
+def own_t30(bench: Bench, scene: str) -> tuple[float, float]:
+    """What a bake on one thread finds, and the seconds that it takes."""
+    seconds = bench.bake(scene, "--threads", "1").seconds
+    return bench.t30_s(LISTENER, SOURCE)[4], seconds
+
+
 def peer_t30(absorption: float, scattering: float, rays: int, bands: bool) -> tuple[float, float]:
     """What pyroomacoustics finds, and the seconds that its rays take."""
     pyroomacoustics.constants.set("num_threads", 1)
@@ -99,27 +106,30 @@ def boxes(bench: Bench) -> None:
     print("A box of 10 × 3.5 × 7 m with no air, on one thread. Ours is the whole command, in eight")
     print("bands between two keys. pyroomacoustics traces as many rays, in seven bands to one")
     print("microphone; it follows each to −70 dB, where ours are thinned by roulette. The plain")
-    print("solver is twenty lines of numpy with Lambert's law.\n")
+    print("solver is twenty lines of numpy with Lambert's law. Times are the median of five turns,")
+    print("and a ratio is the median (least-most) of each turn's.\n")
     (x, y, z), rows = SIZE, []
     keys = f"[[key]]\nat = {SOURCE}\n[[key]]\nat = {LISTENER}\n"
     for absorption, scattering in (0.1, 1), (0.2, 1), (0.3, 1), (0.1, 0.5), (0.3, 0.5), (0.2, 0.1):
         walls = plans.box([0, 0, 0], SIZE, f"{{ {absorption = }, {scattering = } }}")
         scene = f'{walls}{keys}[bake]\nair = false\nkeys = "listed"\n'
-        turns = [bench.bake(scene, "--threads", "1") for _ in range(3)]
-        ours = sorted(turns, key=lambda bake: bake.seconds)[1]
-        rays, t30 = ours.summary["rays"]["launched"], bench.t30_s(LISTENER, SOURCE)[4]
-        plain = plain_t30(absorption, scattering)
-        peer, seconds = peer_t30(absorption, scattering, rays, bands=True)
-        _, in_one_band = peer_t30(absorption, scattering, rays, bands=False)
+        rays = bench.bake(scene).summary["rays"]["launched"]
+        runs = {
+            "ours": partial(own_t30, bench, scene),
+            "peer": partial(peer_t30, absorption, scattering, rays, bands=True),
+            "one band": partial(peer_t30, absorption, scattering, rays, bands=False),
+        }
+        turns = np.array(list(in_turns(runs, 5).values()))
+        (t30, peer, _), seconds = turns[:, 0, 0], turns[:, :, 1]
+        plain, ratios = plain_t30(absorption, scattering), seconds[1:] / seconds[0]
         eyring = -0.161 * x * y * z / (2 * (x * y + y * z + z * x) * math.log(1 - absorption))
         bench.expect(abs(t30 / plain - 1) <= 0.05, "T30 within 5% of the plain solver's")
-        bench.expect(seconds >= 5 * ours.seconds, "five times as fast as pyroomacoustics")
-        times = [f"{each:.3f}" for each in (eyring, plain, t30, peer)]
-        speeds = [f"{each:.2f} ({each / ours.seconds:.1f}×)" for each in (seconds, in_one_band)]
-        rows.append([f"{absorption}, {scattering}", *times, f"{rays:,}", f"{ours.seconds:.3f}"])
-        rows[-1] += speeds
+        bench.expect(np.median(ratios[0]) >= 5, "five times as fast as pyroomacoustics")
+        t30s = [f"{each:.3f}" for each in (eyring, plain, t30, peer)]
+        speeds = [f"{np.median(seconds[0]):.3f}", *(spread(each, 1) for each in ratios)]
+        rows.append([f"{absorption}, {scattering}", *t30s, f"{rays:,}", *speeds])
     head = ["Absorption, scattering", "T30: Eyring", "plain", "ours", "pyroomacoustics", "Rays"]
-    print_table([*head, "Seconds: ours", "pyroomacoustics", "in one band"], rows)
+    print_table([*head, "Our seconds", "Times as fast", "Against one band"], rows)
 
 
 def seminar(bench: Bench) -> None:

@@ -25,7 +25,7 @@ const TRIED_SEGMENTS: f64 = 3e5;
 const SHUT_SHARE: f64 = 0.5;
 
 /// The memory of any trace, of a triangle and of a pair.
-const MEMORY_BYTES: [f64; 3] = [2e6, 400.0, 6500.0];
+const MEMORY_BYTES: [f64; 3] = [2e6, 400.0, 3000.0];
 
 /// What the section takes when empty, and for a key and a pair without the envelopes.
 const PACK_BYTES: [f64; 3] = [1500.0, 150.0, 18.0];
