@@ -66,7 +66,7 @@ class Bench:
 
     def compare(self, name: str, grid: list[int], ours: list[float], peer: list[float]) -> float:
         """Adds a row of rates, and returns the median of each turn's ratio."""
-        ratios = [a / b for a, b in zip(ours, peer, strict=True)]
+        ratios = ratios_of(ours, peer)
         rates = [spread([rate / BILLION for rate in side]) for side in (ours, peer)]
         written = [f"{WRITTEN * median(ratios):.2f}", f"{WRITTEN * median(ours) / self.limit:.0%}"]
         self.rates.append([name, " × ".join(map(str, grid)), *rates, spread(ratios), *written])
@@ -106,6 +106,11 @@ class Bench:
         return self.scene(name, f'[[mesh]]\nfile = "{name}.obj"\n[bake]\nbounds = {bounds}\n')
 
 
+def ratios_of(first: list[float], second: list[float]) -> list[float]:
+    """One for each turn."""
+    return [a / b for a, b in zip(first, second, strict=True)]
+
+
 def verdict(met: bool) -> str:
     return "met" if met else "MISSED"
 
@@ -136,7 +141,7 @@ def house(bench: Bench) -> None:
     bench.compare("The same, at most AVX2", grid, rates["avx2"], rates["peer"])
     bench.compare("The same, portable", grid, rates["portable"], rates["peer"])
     bench.at_least("River house: the solver's rate over Devito's", ratio, 1.2)
-    gain = median(rates["two"]) / median(rates["one"])
+    gain = median(ratios_of(rates["two"], rates["one"]))
     bench.at_least("River house: the solver on two threads over one", gain, 1.7)
 
 
@@ -164,23 +169,25 @@ def large(bench: Bench) -> None:
 
 def bake(bench: Bench) -> None:
     scene = bench.river_house()
-    alone = bench.bake(scene, "--threads", 1)
-    grid, steps, cells = alone["grid"], alone["steps"], math.prod(alone["grid"])
+    first = bench.bake(scene)
+    grid, steps, cells = first["grid"], first["steps"], math.prod(first["grid"])
     peer = devito_stencil.tuned(grid, bench.threads)
     runs: Mapping[str, Callable[[], Report]] = {
+        "one": lambda: bench.bake(scene, "--threads", 1),
+        "two": lambda: bench.bake(scene, "--threads", 2),
         "ours": lambda: bench.bake(scene, "--threads", bench.threads),
         "peer": lambda: {"rate": peer.rate(steps // 4)},
     }
-    reports = in_turns(runs, 3)
+    reports = in_turns(runs, 5)
     ours = [cells / step_seconds(report) for report in reports["ours"]]
     name = f"River house, whole ambience bake of {steps} steps"
     ratio = bench.compare(name, grid, ours, [report["rate"] for report in reports["peer"]])
     counted = min(1, MOST_CELLS / cells) * min(1, MOST_STEPS / steps)
     bench.at_most("River house: the whole bake's time over Devito's", 1 / ratio / counted, 1.2)
-    pair = reports["ours"] if bench.threads == 2 else [bench.bake(scene, "--threads", 2)]
-    gain = alone["seconds"] / median(report["seconds"] for report in pair)
+    one, two = ([report["seconds"] for report in reports[name]] for name in ("one", "two"))
+    gain = median(ratios_of(one, two))
     bench.at_least("River house: the whole bake on two threads over one", gain, 1.7)
-    packs = {report["pack"] for report in [alone, *pair]}
+    packs = {report["pack"] for report in reports["one"] + reports["two"]}
     bench.at_most("Different packs from one thread and two", len(packs), 1)
 
 
