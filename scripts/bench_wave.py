@@ -13,6 +13,7 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Callable, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from statistics import median
 from typing import Any
@@ -124,6 +125,12 @@ def step_seconds(report: Report) -> float:
     return float(report["seconds"] / report["steps"])
 
 
+def side_by_side(bench: Bench, scene: Path) -> float:
+    """The joint rate of two programs that share nothing: what a second core is worth just now."""
+    with ThreadPoolExecutor(2) as pool:
+        return sum(pool.map(lambda _: solver_rate(bench.solve(scene, 12, 1)), range(2)))
+
+
 def house(bench: Bench) -> None:
     scene, threads = bench.river_house(), bench.threads
     grid = bench.solve(scene, 1, threads)["grid"]
@@ -133,16 +140,19 @@ def house(bench: Bench) -> None:
         "peer": lambda: peer.rate(1200),
         "one": lambda: solver_rate(bench.solve(scene, 12, 1)),
         "two": lambda: solver_rate(bench.solve(scene, 25, 2)),
+        "apart": lambda: side_by_side(bench, scene),
         "avx2": lambda: solver_rate(bench.solve(scene, 12, threads, SONOBAKE_SIMD="avx2")),
         "portable": lambda: solver_rate(bench.solve(scene, 4, threads, SONOBAKE_SIMD="portable")),
     }
-    rates = in_turns(runs, 5)
+    rates = in_turns(runs, 9)
     ratio = bench.compare("River house, solver", grid, rates["ours"], rates["peer"])
     bench.compare("The same, at most AVX2", grid, rates["avx2"], rates["peer"])
     bench.compare("The same, portable", grid, rates["portable"], rates["peer"])
     bench.at_least("River house: the solver's rate over Devito's", ratio, 1.2)
     gain = median(ratios_of(rates["two"], rates["one"]))
     bench.at_least("River house: the solver on two threads over one", gain, 1.7)
+    most = median(ratios_of(rates["apart"], rates["one"]))
+    bench.checks.append(["The same for two separate programs on one each", f"{most:.2f}", "", ""])
 
 
 def large(bench: Bench) -> None:
@@ -219,7 +229,7 @@ def main() -> int:
     head = ["Case", "Grid", "Sonobake", "Devito", "Ratio", "By values written"]
     print_table([*head, "Share of the limit"], bench.rates)
     print_table(["Check", "Measured", "Target", ""], bench.checks)
-    return int(any(check[-1] != verdict(True) for check in bench.checks))
+    return int(any(check[-1] == verdict(False) for check in bench.checks))
 
 
 if __name__ == "__main__":

@@ -1,15 +1,15 @@
 //! One step of a strip of rows.
 //!
-//! A row's kind of layer is a constant of its loop, and so is whether it is all air. In other rows
-//! each vector is air, a wall or skipped. So plain air pays for nothing else.
+//! A row's kind of layer is a constant of its loop, and so is whether it is all air. So plain air
+//! pays for nothing else.
 
 #![allow(unsafe_code)]
 
 use super::layer::{Damping, Ends, SLOTS, Seat};
 use super::lookahead::Lookahead;
 use super::state::{END_STATE, Layout};
-use super::stencil::{AIR, SILENT, Stencil};
-use super::update::{Row, Rows, Side, moved};
+use super::stencil::{AIR, Entry, SILENT, Stencil};
+use super::update::{Row, Rows, Side};
 use crate::wave::{DAMPED, LANES, Register};
 use std::ops::Range;
 
@@ -131,29 +131,19 @@ impl Kernel {
                     let entries = self.stencil.rows.as_ptr().add(plane.index * width);
                     for at in at..end {
                         if ACROSS && let Some(seat) = Seat::at(at, width) {
-                            let links = plane
-                                .state
-                                .add(plane.index * SLOTS * length)
-                                .offset_from(row.start);
+                            let links = plane.state.add(plane.index * SLOTS * length);
+                            let links = links.offset_from(row.start);
                             rows.across = self.side(seat, plane, links, self.layout.across, length);
                         }
-                        let entry = *entries.add(at);
-                        let stubs =
-                            self.layout.stubs[plane.colour & 1] + entry.stubs as usize * LANES;
-                        let stubs = plane.state.wrapping_add(stubs);
-                        if OPEN || entry.kinds != SILENT {
+                        let Entry { kinds, stubs, .. } = *entries.add(at);
+                        let stubs = self.layout.stubs[plane.colour & 1] + stubs as usize * LANES;
+                        let (stencil, stubs) = (&self.stencil, plane.state.wrapping_add(stubs));
+                        if OPEN || kinds != SILENT {
                             match (OPEN, plane.is_odd(at)) {
                                 (true, false) => rows.along_air::<false>(row),
                                 (true, true) => rows.along_air::<true>(row),
-                                (_, false) => rows.along_walls::<false>(
-                                    row,
-                                    &self.stencil,
-                                    entry.kinds,
-                                    stubs,
-                                ),
-                                (_, true) => {
-                                    rows.along_walls::<true>(row, &self.stencil, entry.kinds, stubs)
-                                }
+                                (_, false) => rows.along_walls::<false>(row, stencil, kinds, stubs),
+                                (_, true) => rows.along_walls::<true>(row, stencil, kinds, stubs),
                             }
                             ahead.fetch(1);
                         }
@@ -221,68 +211,6 @@ impl Kernel {
             links: [if depth == DAMPED { outer } else { inner }, outer],
             // SAFETY: the caller's promise.
             damping: unsafe { self.damping[depth - 1].splat() },
-        }
-    }
-}
-
-impl<V: Register, const ACROSS: bool, const UP: bool> Rows<'_, V, ACROSS, UP> {
-    /// The row so many after `row`.
-    #[inline(always)]
-    fn next(&self, Row { start, ends }: Row, rows: isize) -> Row {
-        let [floats, state] =
-            [rows.wrapping_mul(self.length), rows.wrapping_mul(END_STATE as isize)];
-        Row { start: moved(start, floats), ends: moved(ends, state) }
-    }
-
-    /// # Safety
-    /// As for [`Kernel::step`], and the row is plain air.
-    #[inline(always)]
-    unsafe fn along_air<const ODD: bool>(&self, row: Row) {
-        let (mut at, end) = (row.start.wrapping_add(LANES), row.start.wrapping_offset(self.length));
-        // SAFETY: the caller's promise.
-        unsafe {
-            self.update_first::<ODD>(row, None);
-            while at != end {
-                self.update::<ODD>(row, at, None);
-                at = moved(at, LANES as isize);
-            }
-        }
-    }
-
-    /// # Safety
-    /// As for [`Kernel::step`]; `kinds` is the row's, and neither air nor silent, and so are `stubs`.
-    #[inline(always)]
-    unsafe fn along_walls<const ODD: bool>(
-        &self,
-        row: Row,
-        stencil: &Stencil,
-        kinds: u32,
-        mut stubs: *mut f32,
-    ) {
-        let (mut at, end) = (row.start.wrapping_add(LANES), row.start.wrapping_offset(self.length));
-        let walls = stencil.walls.as_ptr();
-        // SAFETY: the caller's promise; the stencil's indices count into its own tables.
-        unsafe {
-            let mut wall = |kind: u32| {
-                let own = stubs;
-                stubs = stubs.wrapping_add(LANES);
-                Some((&(*walls.add(kind as usize))[ODD as usize], own))
-            };
-            let mut kind = stencil.kinds.as_ptr().add(kinds as usize);
-            match *kind {
-                AIR => self.update_first::<ODD>(row, None),
-                SILENT => {}
-                kind => self.update_first::<ODD>(row, wall(kind)),
-            }
-            while at != end {
-                kind = kind.add(1);
-                match *kind {
-                    AIR => self.update::<ODD>(row, at, None),
-                    SILENT => {}
-                    kind => self.update::<ODD>(row, at, wall(kind)),
-                }
-                at = moved(at, LANES as isize);
-            }
         }
     }
 }

@@ -8,6 +8,7 @@
 //! Each cell's arithmetic is fixed by the grid alone, so the threads, the tiles and the vector
 //! width change no byte of the result.
 
+mod along;
 mod denormals;
 mod flow;
 mod kernel;

@@ -14,7 +14,7 @@ use crate::wave::{COURANT_SQUARED, LANES, MARGIN, SPAN, courant};
 use std::iter::successors;
 
 /// What a stub loses in half a step in the margin, and what is left of that two cells further in. It
-/// is a third more than stops every wave along an endless flat wall, at any distance from the layer.
+/// is at least a third more than stops every wave along an endless flat wall at that distance.
 const STUB_LOSS: f64 = 0.16;
 const FURTHER_IN: f64 = 0.45;
 

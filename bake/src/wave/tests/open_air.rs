@@ -48,7 +48,7 @@ fn the_layer_reflects_next_to_nothing_even_at_grazing_incidence() {
         let reflected: Vec<f32> = narrow.iter().zip(wide).map(|(a, b)| a - b).collect();
         let reflection = db(energy(&reflected) / energy(wide));
         println!("{reflection:.1} dB at {listener}");
-        assert!(reflection < -32.0, "{reflection} dB at {listener}");
+        assert!(reflection < -50.0, "{reflection} dB at {listener}");
     }
 }
 
