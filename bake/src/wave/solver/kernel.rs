@@ -91,7 +91,7 @@ impl Kernel {
             unsafe {
                 if entry.kinds == AIR {
                     self.alike::<V, ACROSS, UP, true>(plane, rows, ahead);
-                } else {
+                } else if entry.kinds != SILENT {
                     self.alike::<V, ACROSS, UP, false>(plane, rows, ahead);
                 }
             }
@@ -99,7 +99,7 @@ impl Kernel {
     }
 
     /// # Safety
-    /// As for [`Self::rows`]; all the rows are plain air if `OPEN`, and else none is.
+    /// As for [`Self::rows`]; all the rows are plain air if `OPEN`, and else none is, nor silent.
     #[inline(always)]
     unsafe fn alike<V: Register, const ACROSS: bool, const UP: bool, const OPEN: bool>(
         &self,
@@ -138,15 +138,13 @@ impl Kernel {
                         let Entry { kinds, stubs, .. } = *entries.add(at);
                         let stubs = self.layout.stubs[plane.colour & 1] + stubs as usize * LANES;
                         let (stencil, stubs) = (&self.stencil, plane.state.wrapping_add(stubs));
-                        if OPEN || kinds != SILENT {
-                            match (OPEN, plane.is_odd(at)) {
-                                (true, false) => rows.along_air::<false>(row),
-                                (true, true) => rows.along_air::<true>(row),
-                                (_, false) => rows.along_walls::<false>(row, stencil, kinds, stubs),
-                                (_, true) => rows.along_walls::<true>(row, stencil, kinds, stubs),
-                            }
-                            ahead.fetch(1);
+                        match (OPEN, plane.is_odd(at)) {
+                            (true, false) => rows.along_air::<false>(row),
+                            (true, true) => rows.along_air::<true>(row),
+                            (_, false) => rows.along_walls::<false>(row, stencil, kinds, stubs),
+                            (_, true) => rows.along_walls::<true>(row, stencil, kinds, stubs),
                         }
+                        ahead.fetch(1);
                         row = rows.next(row, 1);
                     }
                 },

@@ -21,7 +21,7 @@ pub(super) struct Entry {
     pub kinds: u32,
     /// How many spans before it have walls.
     pub stubs: u32,
-    /// The next row in its plane that is plain air if this is not, or the other way round.
+    /// The next row in its plane of another sort. The sorts are air, silent and mixed.
     pub change: u32,
 }
 
@@ -90,9 +90,10 @@ impl Stencil {
             stubs += walled.len();
         }
         walls.shrink_to_fit();
+        let sort = |row: &Entry| [AIR, SILENT].map(|all| row.kinds == all);
         for plane in rows.chunks_mut(width) {
             let mut change = 0;
-            for run in plane.chunk_by_mut(|a, b| (a.kinds == AIR) == (b.kinds == AIR)) {
+            for run in plane.chunk_by_mut(|a, b| sort(a) == sort(b)) {
                 change += run.len() as u32;
                 run.iter_mut().for_each(|row| row.change = change);
             }
