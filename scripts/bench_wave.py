@@ -14,6 +14,7 @@ import sys
 import tempfile
 from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 from statistics import median
 from typing import Any
@@ -182,22 +183,21 @@ def bake(bench: Bench) -> None:
     first = bench.bake(scene)
     grid, steps, cells = first["grid"], first["steps"], math.prod(first["grid"])
     peer = devito_stencil.tuned(grid, bench.threads)
-    runs: Mapping[str, Callable[[], Report]] = {
-        "one": lambda: bench.bake(scene, "--threads", 1),
-        "two": lambda: bench.bake(scene, "--threads", 2),
-        "ours": lambda: bench.bake(scene, "--threads", bench.threads),
-        "peer": lambda: {"rate": peer.rate(steps // 4)},
+    runs: dict[str, Callable[[], Report]] = {
+        str(count): partial(bench.bake, scene, "--threads", count)
+        for count in sorted({1, 2, bench.threads})
     }
+    runs["peer"] = lambda: {"rate": peer.rate(steps // 4)}
     reports = in_turns(runs, 5)
-    ours = [cells / step_seconds(report) for report in reports["ours"]]
+    ours = [cells / step_seconds(report) for report in reports[str(bench.threads)]]
     name = f"River house, whole ambience bake of {steps} steps"
     ratio = bench.compare(name, grid, ours, [report["rate"] for report in reports["peer"]])
     counted = min(1, MOST_CELLS / cells) * min(1, MOST_STEPS / steps)
     bench.at_most("River house: the whole bake's time over Devito's", 1 / ratio / counted, 1.2)
-    one, two = ([report["seconds"] for report in reports[name]] for name in ("one", "two"))
+    one, two = ([report["seconds"] for report in reports[name]] for name in ("1", "2"))
     gain = median(ratios_of(one, two))
     bench.at_least("River house: the whole bake on two threads over one", gain, 1.7)
-    packs = {report["pack"] for report in reports["one"] + reports["two"]}
+    packs = {report["pack"] for report in reports["1"] + reports["2"]}
     bench.at_most("Different packs from one thread and two", len(packs), 1)
 
 

@@ -90,7 +90,7 @@ impl<'a, V: Register, const ACROSS: bool, const UP: bool> Rows<'a, V, ACROSS, UP
 
     /// Where the vector after the one at `at` is. After the last of `row` comes its first.
     #[inline(always)]
-    pub(super) fn after(&self, row: Row, at: *mut f32) -> *mut f32 {
+    fn after(&self, row: Row, at: *mut f32) -> *mut f32 {
         let next = at.wrapping_add(LANES);
         if next == row.start.wrapping_offset(self.length) { row.start } else { next }
     }
